@@ -68,6 +68,11 @@ COMMANDS = (
     "best-plan --uaoql 20% -p 2% --reserve 2",
     "backtest csp1 --log history.csv -i 5 -f 1/4",
     "audit csp1 --log log.csv -i 2 -f 1/4",
+    "compare --uaoql 10% -p 2% --reserve 5",
+    "compare --uaoql 20% -p 2% --reserve 8 --delay 3",
+    "evaluate csp1 -i 12 -f 1/5 --delay 7 -p 2% --run 60",
+    "design csp1 -f 1/10 --aoql 5% --delay 20",
+    "audit csp1 --log log.csv -i 2 -f 1/4 --delay 1",
 )
 
 
