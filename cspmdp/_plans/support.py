@@ -1,12 +1,16 @@
-"""What is supported: one table, from which come both the refusals and the book's list of them.
+"""What is supported, and the refusal of everything else.
 
 A request is a set of topics: the question asked, its options, and the features of the plan and the
-inspector. It is refused if the table lists any two of them together.
+inspector. It must pass two tests.
+
+1. ``UNSUPPORTED`` must list no two of its topics together. That table also holds the advice in each
+   refusal, and the book prints it.
+2. The plan's way of sampling must have declared every one of its topics. So a new way of sampling,
+   or a new question, is refused until someone has made the two work together.
 """
 
 from collections.abc import Collection
 from enum import StrEnum
-from functools import cache
 from typing import NamedTuple
 
 from .._base.errors import InputError
@@ -44,6 +48,17 @@ class Topic(StrEnum):
     CLOSED_UAOQL = "a closed form of the UAOQL"
     CLOSED_CURVES = "a closed form of the AOQ or AFI"
     BEST_PLAN = "the best plan"
+
+
+class Declaration(NamedTuple):
+    """The way of sampling called ``sampling`` works with the topics that it ``supports``."""
+
+    sampling: str
+    supports: frozenset[Topic]
+
+
+# One member of a request. A plan contributes its features, and its way of sampling's declaration.
+Subject = Topic | Declaration
 
 
 class Unsupported(NamedTuple):
@@ -104,21 +119,23 @@ UNSUPPORTED = (
 )
 
 
-def refusal(topics: Collection[Topic]) -> str | None:
-    """Why ``topics`` cannot go together, or None if they can."""
-    return _first_clash(frozenset(topics))
-
-
-@cache
-def _first_clash(topics: frozenset[Topic]) -> str | None:
+def refusal(request: Collection[Subject]) -> str | None:
+    """Why the members of ``request`` cannot go together, or None if they can."""
     for topic, others, instead in UNSUPPORTED:
-        if topic in topics and (clashes := [other for other in others if other in topics]):
+        if topic in request and (clashes := [other for other in others if other in request]):
             cause = f"not supported: {topic.value} with {clashes[0].value}"
             return f"{cause}; {instead}" if instead else cause
+    for sampling, supports in (each for each in request if isinstance(each, Declaration)):
+        undeclared = {each for each in request if isinstance(each, Topic)} - supports
+        if names := sorted(topic.value for topic in undeclared if topic != f"{sampling} sampling"):
+            return (
+                f"not supported: {sampling} sampling with {' or '.join(names)}, "
+                "which that way of sampling does not declare"
+            )
     return None
 
 
-def require_supported(topics: Collection[Topic]) -> None:
-    """Refuse ``topics`` unless they can all go together."""
-    if cause := refusal(topics):
+def require_supported(request: Collection[Subject]) -> None:
+    """Raise InputError, with the cause, unless the members of ``request`` can all go together."""
+    if cause := refusal(request):
         raise InputError(cause)

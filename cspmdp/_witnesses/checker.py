@@ -34,6 +34,9 @@ LONG_RUN = 1000  # counts beyond which an exact power of a chance is too long
 # How close the bounds must be, relative: what WorstCase promises of each kind of method.
 DEFAULT_GAP, LP_GAP = Fraction(1, 10**9), Fraction(1, 10**7)
 
+# The ways of sampling for which the checker has its own account of Nature's decisions.
+KNOWN_SAMPLINGS = ("probability", "block", "in-line", "systematic")
+
 Steps = Mapping[str, LevelSteps]  # by the name of each level or wait
 
 
@@ -59,10 +62,12 @@ def _require(holds: bool, failure: str) -> None:
 
 def _check_question(claim: Claim) -> None:
     """Refuse a question for which the decisions that are checked are not all of Nature's."""
+    sampling = claim.plan.sampling
+    _require(sampling in KNOWN_SAMPLINGS, f"the checker does not know {sampling} sampling")
     fallible = claim.detection != 1 or claim.false_alarm != 0
     _require(not (claim.plan.lot_size and fallible), "lots need an inspector who makes no errors")
     # Where she sees the draw she is taken to fill every safe place, which a price might deter.
-    hidden = claim.plan.sampling in ("probability", "block")
+    hidden = sampling in ("probability", "block")
     priced = claim.price > 0 and claim.max_incoming is not None and hidden
     _require(claim.price == 0 or priced, "the price of a defective is not allowed")
 

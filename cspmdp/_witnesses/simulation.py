@@ -31,6 +31,9 @@ FEW_ITEMS = 1000  # fewer are simulated sooner one by one than by drawing stretc
 MAX_RUNS = 10**6
 SMALLEST_RATE = Fraction(1, 10**12)  # the longest run then holds one sample, on average
 
+# The ways of sampling that the simulated lines can carry out.
+KNOWN_SAMPLINGS = ("probability", "block", "in-line", "systematic")
+
 Process = Rule | TimeShare | Schedule | Number
 
 
@@ -188,6 +191,8 @@ def _line_for(plan: Plan, memoryless: bool) -> tuple[type[Line], int]:
 
     On a ``memoryless`` line, what happens next depends on nothing but the level and the count.
     """
+    if plan.sampling not in KNOWN_SAMPLINGS:
+        raise InputError(f"the simulator does not know {plan.sampling} sampling")
     if plan.lot_size:
         return LotLine, min(MAX_ITEMS, MAX_ONE_BY_ONE * plan.lot_size)
     if plan.sampling in ("in-line", "systematic"):

@@ -10,6 +10,7 @@ from .._base.report import Finding, Report, Reported
 from .._plans.assumptions import assumptions, whole_steps
 from .._plans.compiled import compile_plan
 from .._plans.inspector import Inspector
+from .._plans.support import Topic
 from .._witnesses.checker import check
 from .._witnesses.claim import Claim
 from .maximise import maximise
@@ -56,7 +57,7 @@ class WorstCase(Claim, Reported):
         in the long run. It is computed on first use. Where exact fractions would grow too long,
         it is that of ``upper``, or of a limit one part in 10**13 above an exact one.
         """
-        compiled = compile_plan(self.plan, self._inspector)
+        compiled = compile_plan(self.plan, self._inspector, Topic.UAOQL)
         if self.price:
             unlimited = maximise(Solver.usual(compiled)).bounds
             if unlimited.lower > self.upper:

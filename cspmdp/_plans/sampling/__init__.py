@@ -1,8 +1,9 @@
 """The ways of drawing samples, one to a file. Each gives Nature's decisions their q, w and w'.
 
-``base`` says what a way must provide; solvers use nothing else. The chapter "Plans as decision
-models" explains probability and block sampling, "How samples are drawn" the two that Nature can
-see, "Lots" the sampling of lots, and "After a failure" looking back and late results.
+``base`` says what each must provide, and how it declares the questions that it answers. The chapter
+"Plans as decision models" explains probability and block sampling, "How samples are drawn" the two
+that Nature can see, "Lots" the sampling of lots, and "After a failure" looking back and late
+results.
 """
 
 from .base import Sampling

@@ -4,15 +4,34 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from copy import copy
 from fractions import Fraction
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 from ..._base.arithmetic import Convert, Numeric
 from ..._base.errors import InputError
 from ..._base.numbers import share as read_share
 from ..inspector import Inspector, Sample, Step
 from ..level import Level
+from ..support import Declaration, Subject, Topic
 
 BITS_PER_DIGIT = 3  # rounded down from 3.32, so that digits are overestimated
+
+# What probability, block, in-line and systematic sampling all support.
+COMMON_TOPICS = frozenset(
+    {
+        Topic.UAOQL,
+        Topic.FULL_MODEL,
+        Topic.STEADY,
+        Topic.SHORT_RUN,
+        Topic.SHIPMENT,
+        Topic.BACKTEST,
+        Topic.AUDIT,
+        Topic.SIMULATION,
+        Topic.CLOSED_CURVES,
+        Topic.DRIFT,
+        Topic.DELAY,
+        Topic.FALLIBLE,
+    }
+)
 
 # What a step is worth to Nature: a linear function of its chances and counts.
 Worth = Callable[[Step], Numeric]
@@ -49,13 +68,18 @@ class Sampling(ABC):
     Her decisions are k = 0, ..., ``highest``, and a :class:`Rule` names decision k by the share
     k / highest. Decision 0 makes the sample surely good, and the highest surely defective. Each
     :class:`Step` here runs from one inspection to the next.
+
+    A subclass lists in ``supports`` the questions, options and features of a plan for which it
+    gives right answers. Any other is refused. The list is not inherited, because a subclass that
+    changes the draw may change any answer.
     """
 
     name: str
+    supports: ClassVar[frozenset[Topic]]
     assumption: str  # what a UAOQL assumes about the draw, as a sentence
     brief_assumption: str  # the same, as a phrase for a table or a figure
     assumption_for_lots: str  # the sentence, where this way picks lots
-    hidden = True  # whether Nature must commit to a step's units before she learns of its sample
+    hidden = False  # whether Nature must commit to a step's units before she learns of its sample
     in_blocks = True  # whether exactly one of every N = 1/f is inspected
     scheduled = False  # whether the sample is always the last unit of its block
     waits = False  # whether this is a wait for a late result, in which no verdict counts
@@ -65,6 +89,16 @@ class Sampling(ABC):
         self.level, self.inspector, self.number = level, inspector, number
         self.size = 1 / level.f  # N: units or lots from one inspection to the next, on average
         self._steps: dict[Fraction | Decision, Step] = {}
+
+    @classmethod
+    def declaration(cls) -> Declaration:
+        """What this class itself supports: nothing, unless it says otherwise."""
+        return Declaration(cls.name, vars(cls).get("supports", frozenset()))
+
+    @classmethod
+    def subjects(cls) -> set[Subject]:
+        """What a request must hold for this way of sampling: its declaration, and any topic."""
+        return {cls.declaration(), *(topic for topic in Topic if topic == f"{cls.name} sampling")}
 
     @property
     @abstractmethod
@@ -198,8 +232,11 @@ class Sampling(ABC):
         return Fraction(1 if leaks else 0)
 
     def best(self, worth: Worth) -> Choice:
-        """The decision worth most, and the lowest if several tie. Here, one of the two ends."""
-        return self._best_of(worth, 0, self.highest)
+        """The decision worth most, and the lowest if several tie.
+
+        This tries them all. A subclass with many decisions can use the shape of its own formulas.
+        """
+        return self._best_of(worth, *range(self.highest + 1))
 
     def _best_of(self, worth: Worth, *decisions: Decision) -> Choice:
         """The best of these ``decisions``, and the first if several tie."""

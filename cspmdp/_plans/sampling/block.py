@@ -11,14 +11,23 @@ from fractions import Fraction
 
 from ..._base.arithmetic import Numeric
 from ..inspector import Step
-from .base import Choice, Sampling, Worth, defectives_in_words, single_units
+from ..support import Topic
+from .base import COMMON_TOPICS, Choice, Sampling, Worth, defectives_in_words, single_units
 
 
 class BlockSampling(Sampling):
     name = "block"
+    supports = COMMON_TOPICS | {
+        Topic.REDUCED_MODEL,
+        Topic.CLOSED_UAOQL,
+        Topic.CAP,
+        Topic.LOTS,
+        Topic.HELD_BLOCKS,
+    }
     assumption = "Each block is finished before its sample is drawn at random."
     brief_assumption = "a random draw from each finished block"
     assumption_for_lots = assumption
+    hidden = True
 
     @property
     def highest(self) -> int:
@@ -38,5 +47,6 @@ class BlockSampling(Sampling):
         return Fraction((self.highest + 1) // 2, self.highest)  # where k (1 - k/N) peaks
 
     def best(self, worth: Worth) -> Choice:
-        linear_in_k = self.level.remainder == "pass"
-        return super().best(worth) if linear_in_k else self._best_on_parabola(worth)
+        if self.level.remainder == "pass":  # the worth is linear in k, so one end is best
+            return self._best_of(worth, 0, self.highest)
+        return self._best_on_parabola(worth)

@@ -13,11 +13,12 @@ from fractions import Fraction
 
 from ..._base.arithmetic import Numeric
 from ..inspector import Sample, Step
-from .base import Choice, Sampling, Worth, single_units
+from .base import COMMON_TOPICS, Choice, Sampling, Worth, single_units
 
 
 class InLineSampling(Sampling):
     name = "in-line"
+    supports = COMMON_TOPICS
     assumption = (
         "The sample's place in each block is random, but the process sees it taken, and the level "
         "changes only when the block ends."

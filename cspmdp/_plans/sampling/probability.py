@@ -12,14 +12,24 @@ from fractions import Fraction
 
 from ..._base.arithmetic import Numeric
 from ..inspector import Step
-from .base import Sampling, single_units
+from ..support import Topic
+from .base import COMMON_TOPICS, Sampling, single_units
 
 
 class ProbabilitySampling(Sampling):
     name = "probability"
+    supports = COMMON_TOPICS | {
+        Topic.REDUCED_MODEL,
+        Topic.CLOSED_UAOQL,
+        Topic.BEST_PLAN,
+        Topic.CAP,
+        Topic.LOTS,
+        Topic.LOOKING_BACK,
+    }
     assumption = "Each unit is picked by chance, and the process cannot foresee which."
     brief_assumption = "an unpredictable draw"
     assumption_for_lots = "Each lot is picked by chance, and the process cannot foresee which."
+    hidden = True
     in_blocks = False
     highest = 1
 

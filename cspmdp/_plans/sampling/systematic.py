@@ -12,11 +12,13 @@ from fractions import Fraction
 
 from ..._base.arithmetic import Numeric
 from ..inspector import Sample, Step
-from .base import Sampling, defectives_in_words, single_units
+from ..support import Topic
+from .base import COMMON_TOPICS, Sampling, defectives_in_words, single_units
 
 
 class SystematicSampling(Sampling):
     name = "systematic"
+    supports = COMMON_TOPICS | {Topic.LOTS, Topic.LOOKING_BACK}
     assumption = "Samples follow a fixed schedule, and the process may know it."
     brief_assumption = "a known schedule of samples"
     assumption_for_lots = "Inspections follow a fixed schedule, and the process may know it."
