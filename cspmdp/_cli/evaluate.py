@@ -7,7 +7,7 @@ import click
 import cspmdp
 
 from .._base.errors import InputError
-from .._base.numbers import share, whole
+from .._base.numbers import given_percent, percent, share, whole
 from .._base.report import Finding, Report, side_by_side
 from .._plans.inspector import Inspector
 from .._plans.support import Topic, require_supported
@@ -67,6 +67,7 @@ def evaluate(
     Examples:
       cspmdp evaluate csp1 -i 50 -f 1/10
       cspmdp evaluate csp1 -i 38 -f 2% -p 1% -p 5%
+      cspmdp evaluate csp1 -i 50 -f 1/10 --sample-delay 800
       cspmdp evaluate csp1 -i 100 -f 1/15 -p 2% --spell 475
       cspmdp evaluate csp1 -i 50 -f 1/10 --run 500 --confidence 99%
       cspmdp evaluate MLP-T -i 10 -f 1/2 --levels 2 --sampling systematic --json
@@ -93,7 +94,9 @@ def evaluate(
     peak = cspmdp.aoql(plan, rho=drift, **options)._report()
     if cap is not None:
         above = "The AOQL is the worst over all defect rates, including those above the cap."
-        peak += Report("", [], [above])
+        capped = cspmdp.aoql(plan, rho=drift, max_incoming=cap, **options).value
+        text = f"Over defect rates up to {given_percent(cap)}, the AOQL is {percent(capped, 4)}."
+        peak += Report("", [Finding("With cap", text, {"capped_aoql": capped})], [above])
     at_rates = [steady_finding(plan, p, inspector, drift, longest) for p in defect_rates]
     points = [dict(finding.values) for finding in at_rates]
     answers = {"the AOQL": peak, "the UAOQL": worst + Report("", at_rates)}

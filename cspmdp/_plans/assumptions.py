@@ -1,5 +1,7 @@
 """What an answer assumes. Each result has one such list, and every display prints that list."""
 
+from fractions import Fraction
+
 from .._base.numbers import counted, given_percent
 from .inspector import PERFECT, Inspector
 from .level import Level
@@ -27,14 +29,25 @@ def assumptions(
     return tuple(sentences)
 
 
+def within_cap(max_incoming: Fraction | None) -> tuple[str, ...]:
+    """The sentence on a cap on incoming defectives, if there is one."""
+    if max_incoming is None:
+        return ()
+    cap = given_percent(max_incoming)
+    return (f"In the long run at most {cap} of the units submitted are defective.",)
+
+
 def caption(plan: Plan) -> str:
     """What a UAOQL of ``plan`` assumes, as a phrase short enough for a figure's legend."""
     phrase = SAMPLINGS[plan.sampling].brief_assumption
     if plan.lot_size:
         phrase += ", counting lots"
     # Never "up to": a shorter delay at one level can raise the limit.
-    delays = {level.delay for level in live_levels(plan).values()}
-    if len(delays) > 1:
+    levels = list(live_levels(plan).values())
+    delays = {level.delay for level in levels}
+    if delay := _delay_of_samples_alone(levels):
+        phrase += f" and only the samples {counted(delay, _item(plan))} late"
+    elif len(delays) > 1:
         phrase += " and each level's own delay"
     elif delay := delays.pop():
         phrase += f" and every result {counted(delay, _item(plan))} late"
@@ -48,6 +61,13 @@ def whole_steps(plan: Plan) -> str | None:
         return "whole intervals from one sample to the next"
     steps = ["blocks"] * SAMPLINGS[plan.sampling].in_blocks + ["lots"] * bool(plan.lot_size)
     return f"whole {' of '.join(steps)}" if steps else None
+
+
+def _delay_of_samples_alone(levels: list[Level]) -> int:
+    """The one delay of the levels with f < 1, if there are others and those have none; else 0."""
+    of_screening = {level.delay for level in levels if level.f == 1}
+    of_samples = {level.delay for level in levels if level.f != 1}
+    return of_samples.pop() if of_screening == {0} and len(of_samples) == 1 else 0
 
 
 def _item(plan: Plan) -> str:
@@ -78,6 +98,8 @@ def _delay(plan: Plan, levels: list[Level], topics: set[Topic]) -> str:
     late = "late by the delay of the level that is left"
     if len(delays) == 1:
         late = f"{counted(max(delays), _item(plan))} late, from screening too"
+    elif delay := _delay_of_samples_alone(levels):
+        late = f"at once from screening, but from sampling {counted(delay, _item(plan))} late"
     blocks = " (rounded up to whole blocks)" if SAMPLINGS[plan.sampling].in_blocks else ""
     held = "whatever is inspected"
     if Topic.HELD_BLOCKS in topics:

@@ -8,14 +8,14 @@ that is scanned again, more finely.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import log, sqrt
+from math import floor, log, log10, sqrt
 
 import numpy as np
 
 from .._base.extended_float import Floats
-from .._base.numbers import Number, percent
+from .._base.numbers import Number, percent, share
 from .._base.report import Finding, Report, Reported
-from .._plans.assumptions import INDEPENDENT, assumptions
+from .._plans.assumptions import INDEPENDENT, assumptions, within_cap
 from .._plans.inspector import Inspector
 from .._plans.level import Level
 from .._plans.plan import Plan
@@ -47,7 +47,8 @@ class Peak(Reported):
         a rate of 1, the curve may only approach its limit, and ``p`` is then just below 1.
     inner : Peak or None
         Where the curve is highest at its far end, as missed defectives can make it, the highest
-        hump before that: the one that a working process can meet. Otherwise None.
+        hump before that. Otherwise None. It is no bound on all lower defect rates, since the curve
+        climbs past it again; printing the result says at which rate.
     assumptions : tuple of str
         What the value assumes about the process, the inspector and the delay.
     """
@@ -56,6 +57,7 @@ class Peak(Reported):
     p: float
     inner: "Peak | None" = field(default=None, repr=False)
     assumptions: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    _passed_at: float = field(default=1.0, repr=False, compare=False)  # where the AOQ tops `inner`
 
     def __float__(self) -> float:
         return self.value
@@ -65,12 +67,23 @@ class Peak(Reported):
         findings = [Finding("AOQL", text, {"aoql": self.value, "aoql_p": self.p})]
         if inner := self.inner:
             text = (
-                f"Below that rate, the curve has a peak of {percent(inner.value, 4)} at a defect "
-                f"rate of {percent(inner.p)}."
+                f"On the way there, the curve has a peak of {percent(inner.value, 4)} at a defect "
+                f"rate of {percent(inner.p)}. That is a limit only for defect rates up to "
+                f"{percent(_rounded_down(self._passed_at))}; above that, more goes out."
             )
-            values = {"inner_peak": inner.value, "inner_peak_p": inner.p}
+            values = {
+                "inner_peak": inner.value,
+                "inner_peak_p": inner.p,
+                "inner_peak_up_to": self._passed_at,
+            }
             findings.append(Finding("Inner peak", text, values))
         return Report("", findings, self.assumptions)
+
+
+def _rounded_down(rate: float) -> float:
+    """A positive rate cut to three significant digits, so that "up to" it stays true."""
+    scale = 10.0 ** (2 - floor(log10(rate)))
+    return floor(rate * scale) / scale
 
 
 def aoql(
@@ -80,11 +93,15 @@ def aoql(
     detection: Number = 1,
     false_alarm: Number = 0,
     replace: bool = True,
+    max_incoming: Number | None = None,
 ) -> Peak:
     """Average outgoing quality limit: the highest :func:`aoq` over every p from 0 to 1.
 
     The curve is scanned on a fine grid of log odds, and its highest peaks are then refined. This
     is a search, and unlike :func:`uaoql` it comes with no proof.
+
+    With ``max_incoming``, only defect rates up to that one count. This matters if the inspector
+    misses some defectives, since the worst steady process may then be one that makes nothing else.
 
     Examples
     --------
@@ -94,9 +111,13 @@ def aoql(
     >>> peak = aoql(csp1(10, "10%"), detection="80%")
     >>> peak.p, round(peak.value, 3), round(peak.inner.p, 2), round(peak.inner.value, 3)
     (1.0, 0.2, 0.27, 0.149)
+    >>> round(aoql(csp1(10, "10%"), detection="80%", max_incoming="50%").value, 3)
+    0.149
     """
     inspector = Inspector.of(detection, false_alarm, replace)
     chain = LongRun(plan, inspector, rho)
+    cap = None if max_incoming is None else share(max_incoming, "max_incoming")
+    highest_p = 1.0 if cap is None else float(cap)
 
     def heights(drop_negligible: bool) -> Heights:
         return lambda odds: np.minimum(
@@ -104,16 +125,16 @@ def aoql(
         )
 
     grid = scan_grid(chain.levels)
-    peak = highest(heights(drop_negligible=True), grid)
+    peak = highest(heights(drop_negligible=True), grid, highest_p)
     if peak.value * EQUAL_WITHIN < NEGLIGIBLE:  # then what was dropped may not have been negligible
-        peak = highest(heights(drop_negligible=False), grid)
+        peak = highest(heights(drop_negligible=False), grid, highest_p)
     drifting = (
         f"Quality drifts about one defect rate, with serial correlation {float(chain.rho):.15g}."
     )
     process = drifting if chain.rho else INDEPENDENT
-    assumed = (process, *assumptions(plan, inspector, any_process=False))
+    assumed = (process, *assumptions(plan, inspector, any_process=False), *within_cap(cap))
     inner = peak.inner and Peak(peak.inner.value, peak.inner.p, assumptions=assumed)
-    return Peak(peak.value, peak.p, inner, assumed)
+    return Peak(peak.value, peak.p, inner, assumed, peak._passed_at)
 
 
 def defect_rate(log_odds: Floats) -> Floats:
@@ -145,31 +166,57 @@ def _grid_step(level: Level) -> float:
     return min(GRID_STEP, 1 / (STEPS_PER_DEVIATION * deviation))
 
 
-def highest(curve: Heights, grid: Floats) -> Peak:
-    """The top of ``curve``, the AOQ against log odds, which is first scanned on ``grid``."""
+def highest(curve: Heights, grid: Floats, highest_p: float = 1.0) -> Peak:
+    """The top of ``curve``, the AOQ against log odds, over the defect rates up to ``highest_p``.
+
+    The curve is first scanned on all of ``grid``, so that a hump just short of ``highest_p`` has
+    points on both sides. The top is then one of the humps, or the end of the range.
+    """
     scanned = curve(grid)
     grid, values, at_one = grid[:-1], scanned[:-1], float(scanned[-1])
 
     humps, best = _humps(values), int(values.argmax())
-    if best not in humps and values[best] > at_one * (1 + EQUAL_WITHIN):
+    if highest_p < 1:
+        with np.errstate(divide="ignore"):  # a rate of 0 has log odds of minus infinity
+            last = np.log([highest_p / (1 - highest_p)])
+        end = Peak(float(curve(last)[0]), highest_p)
+        humps = [at for at in humps if grid[max(at - 1, 0)] < last[0]]
+    elif best not in humps and values[best] > at_one * (1 + EQUAL_WITHIN):
         end = _top(curve, grid, values, best)  # the curve drops only at p = 1
     else:
         end = Peak(at_one, 1.0 if at_one else 0.0)
-    if not humps:
+    tops = (_top(curve, grid, values, at) for at in humps[:MOST_HUMPS])
+    hump = max((top for top in tops if top.p < highest_p), key=float, default=None)
+    if hump is None:
         return end
-    hump = max((_top(curve, grid, values, at) for at in humps), key=float)
     if hump.value > end.value * (1 + EQUAL_WITHIN):
         return hump
-    return Peak(end.value, end.p, inner=hump)
+    passed_at = min(_first_above(curve, grid, values, hump), end.p)
+    return Peak(end.value, end.p, inner=hump, _passed_at=passed_at)
 
 
 def _humps(values: Floats) -> list[int]:
-    """The indices of the highest local maxima that are followed by a dip."""
+    """The indices of the local maxima that are followed by a dip, the highest first."""
     padded = np.concatenate([[0], values, [0]])
     before, after = padded[:-2], padded[2:]
     lowest_onward = np.minimum.accumulate(values[::-1])[::-1]
     is_hump = (values > before) & (values >= after) & (lowest_onward < values * (1 - DIP))
-    return sorted(np.flatnonzero(is_hump).tolist(), key=lambda at: -values[at])[:MOST_HUMPS]
+    return sorted(np.flatnonzero(is_hump).tolist(), key=lambda at: -values[at])
+
+
+def _first_above(curve: Heights, grid: Floats, values: Floats, hump: Peak) -> float:
+    """The defect rate at which ``curve`` first climbs past ``hump``, or 1 if ``values`` never do.
+
+    The step of ``grid`` in which that happens is scanned again, ever more finely.
+    """
+    height = hump.value * (1 + DIP)
+    if not (values > height).any():
+        return 1.0
+    for _ in range(ROUNDS):
+        above = max(int((values > height).argmax()), 1)
+        grid = np.linspace(grid[above - 1], grid[above], ZOOM + 1)
+        values = curve(grid)
+    return float(defect_rate(grid[0]))
 
 
 def _top(curve: Heights, grid: Floats, values: Floats, best: int) -> Peak:
