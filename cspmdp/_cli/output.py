@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .. import __version__
 from .._base.report import Report
 from .._files.text import write_whole
 from .._plans.plan import Plan
@@ -58,7 +59,8 @@ def _finite(value: object) -> object:
 def print_answer(report: Report, as_json: bool, plan: Plan | None = None) -> None:
     """Print a report as JSON or as text, under the name or the table of any ``plan``."""
     if as_json:
-        print_json(({} if plan is None else {"plan": plan.name}) | report.json())
+        named = {} if plan is None else {"plan": plan.name}
+        print_json(named | report.json() | {"version": __version__})
         return
     if plan is not None:
         title = str(plan)
