@@ -49,7 +49,11 @@ class Report:
             margin = f"{label:<{MARGIN - 1}} "
             for paragraph in text.splitlines():
                 lines += textwrap.wrap(
-                    paragraph, WIDTH, initial_indent=margin, subsequent_indent=indent
+                    paragraph,
+                    WIDTH,
+                    initial_indent=margin,
+                    subsequent_indent=indent,
+                    break_on_hyphens=False,
                 )
                 margin = indent
         return "\n".join(lines)

@@ -75,6 +75,21 @@ def overwrites(output: str | None, source: str) -> bool:
     return Path(output).samefile(source)
 
 
+delay_options = together(
+    click.option(
+        "--sample-delay",
+        metavar="N",
+        help="Units or lots made while a sample's result is awaited, as from a laboratory. "
+        "Screening is judged at once, unless --delay is given too.",
+    ),
+    click.option(
+        "--delay",
+        metavar="N",
+        help="Units or lots made while each result is awaited, in screening too (default: 0).",
+    ),
+)
+
+
 def _family_options(*sample_size: str) -> Callable[[Any], Any]:
     return together(
         click.option(
@@ -99,11 +114,7 @@ def _family_options(*sample_size: str) -> Callable[[Any], Any]:
             help="After a rejected sample, the fate of its lot, its block, or the units skipped "
             "since the last sample (default: pass; for SkSP-2, screen).",
         ),
-        click.option(
-            "--delay",
-            metavar="N",
-            help="Units or lots made while each result is awaited, in screening too (default: 0).",
-        ),
+        delay_options,
         click.option(
             "--sampling", metavar="WAY", help=f"How samples are drawn: {', '.join(SAMPLINGS)}."
         ),

@@ -103,6 +103,11 @@ def _check_keys(
     table: Document, required: Sequence[str], optional: Sequence[str], where: str
 ) -> None:
     known = [*required, *optional]
+    if "sample_delay" in table:  # the nearest known key, delay, would make screening late too
+        raise InputError(
+            f"{where}a plan file has no key sample_delay; if only the samples are late, give "
+            "delay in each [[level]] whose f is below 1, and nowhere else"
+        )
     if unknown := [key for key in table if key not in known]:
         raise InputError(f"{where}unknown key {unknown[0]!r}; {suggest(unknown[0], known)}")
     if missing := [key for key in required if key not in table]:

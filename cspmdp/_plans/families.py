@@ -1,7 +1,7 @@
 """The named families. Each is only a list of levels; no solver knows their names."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
@@ -37,6 +37,7 @@ class _Options(NamedTuple):
     sampling: str
     remainder: str
     delay: Parameter
+    sample_delay: Parameter | None
 
 
 def _plan(title: str, options: _Options, levels: list[Level], /, **parameters: object) -> Plan:
@@ -47,15 +48,25 @@ def _plan(title: str, options: _Options, levels: list[Level], /, **parameters: o
     if (remainder := word(options.remainder, "remainder", REMAINDERS)) != "pass":
         levels = [v if v.f == 1 else replace(v, remainder=remainder) for v in levels]
         parameters["remainder"] = remainder
-    if (delay := _delay(options.delay)) is not None:
-        parameters["delay"] = delay
+    delays = _delays(options.delay, options.sample_delay)
+    return Plan(levels, options.sampling, _name(title, {**parameters, **delays}), None, **delays)
+
+
+def _name(title: str, parameters: Mapping[str, object]) -> str:
     listed = ", ".join(f"{key} = {written(value)}" for key, value in parameters.items())
-    return Plan(levels, options.sampling, f"{title} ({listed})", delay=delay)
+    return f"{title} ({listed})"
 
 
-def _delay(value: Parameter) -> Parameter | None:
-    """Read a family's delay. None stands for 0, which leaves the levels as they are."""
-    return read_delay(value) or None
+def _delays(delay: Parameter, sample_delay: Parameter | None) -> dict[str, Parameter]:
+    """Read a family's two delays, and keep those that change its plan, by their keywords."""
+    delays = {}
+    if (delay := read_delay(delay)) != 0:
+        delays["delay"] = delay
+    if sample_delay is not None:
+        sample_delay = read_delay(sample_delay, "sample_delay")
+        if sample_delay != delay:
+            delays["sample_delay"] = sample_delay
+    return delays
 
 
 def _two_levels(
@@ -85,18 +96,20 @@ def csp1(
     sampling: str = "probability",
     remainder: str = "pass",
     delay: Parameter = 0,
+    sample_delay: Parameter | None = None,
 ) -> Plan:
     """CSP-1: screen until ``i`` units in a row are good, then sample at ``f`` until a defective.
 
-    Every family takes ``sampling`` as for :class:`Plan`, and ``remainder`` and ``delay`` as for
-    :class:`Level`. The remainder holds at every level that samples, and the delay at every level.
+    Every family takes ``sampling``, ``delay`` and ``sample_delay`` as for :class:`Plan`, and
+    ``remainder`` as for :class:`Level`. The remainder holds at every level that samples. If you
+    screen on the spot and send only the samples to a laboratory, give ``sample_delay``.
 
     Examples
     --------
     >>> [level.name for level in csp1(i=50, f="1/10").levels]
     ['screen', 'sample']
     """
-    return _two_levels("CSP-1", i, f, _Options(sampling, remainder, delay))
+    return _two_levels("CSP-1", i, f, _Options(sampling, remainder, delay, sample_delay))
 
 
 def csp4(
@@ -106,9 +119,11 @@ def csp4(
     sampling: str = "block",
     remainder: str = "discard",
     delay: Parameter = 0,
+    sample_delay: Parameter | None = None,
 ) -> Plan:
     """CSP-4: block CSP-1 that discards the rest of a block whose sample is defective."""
-    return _holding_blocks("CSP-4", i, f, _Options(sampling, remainder, delay), "discard")
+    options = _Options(sampling, remainder, delay, sample_delay)
+    return _holding_blocks("CSP-4", i, f, options, "discard")
 
 
 def csp5(
@@ -118,9 +133,11 @@ def csp5(
     sampling: str = "block",
     remainder: str = "screen",
     delay: Parameter = 0,
+    sample_delay: Parameter | None = None,
 ) -> Plan:
     """CSP-5: block CSP-1 that screens the rest of a block whose sample is defective."""
-    return _holding_blocks("CSP-5", i, f, _Options(sampling, remainder, delay), "screen")
+    options = _Options(sampling, remainder, delay, sample_delay)
+    return _holding_blocks("CSP-5", i, f, options, "screen")
 
 
 def _second_chance(
@@ -146,9 +163,11 @@ def csp2(
     sampling: str = "probability",
     remainder: str = "pass",
     delay: Parameter = 0,
+    sample_delay: Parameter | None = None,
 ) -> Plan:
     """CSP-2: return to screening only on a second defective within ``k`` samples (default i)."""
-    return _second_chance("CSP-2", i, f, k, _Options(sampling, remainder, delay))
+    options = _Options(sampling, remainder, delay, sample_delay)
+    return _second_chance("CSP-2", i, f, k, options)
 
 
 def csp3(
@@ -159,21 +178,29 @@ def csp3(
     sampling: str = "probability",
     remainder: str = "pass",
     delay: Parameter = 0,
+    sample_delay: Parameter | None = None,
 ) -> Plan:
     """CSP-3: CSP-2 that also inspects the four units after a first defective."""
     check = Level("check", 1, CHECKED_UNITS, "watch", "screen")
-    return _second_chance("CSP-3", i, f, k, _Options(sampling, remainder, delay), check)
+    options = _Options(sampling, remainder, delay, sample_delay)
+    return _second_chance("CSP-3", i, f, k, options, check)
 
 
-def _rung(j: int) -> str:
+def _level_name(j: int) -> str:
     return f"level {j}" if j > 0 else "screen"
 
 
-def _ladder(i: Numeric, f: Numeric, top: int, on_defect: Callable[[int], str]) -> list[Level]:
+def _multi_level(i: Numeric, f: Numeric, top: int, on_defect: Callable[[int], str]) -> list[Level]:
     """Levels j = 0, ..., ``top`` at the rates f**j, each clearing to the next."""
     rates = [1, f, *(f**j for j in range(2, top + 1))]  # f itself, which knows how it was typed
     return [
-        Level(_rung(j), rates[j], i if j < top else 1, _rung(min(j + 1, top)), on_defect(j))
+        Level(
+            _level_name(j),
+            rates[j],
+            i if j < top else 1,
+            _level_name(min(j + 1, top)),
+            on_defect(j),
+        )
         for j in range(top + 1)
     ]
 
@@ -187,15 +214,17 @@ def mlp(
     sampling: str = "probability",
     remainder: str = "pass",
     delay: Parameter = 0,
+    sample_delay: Parameter | None = None,
 ) -> Plan:
     """MLP-r: rates f, f**2, ..., f**levels; ``i`` good samples climb one, a defective drops ``r``.
 
     The default ``r = 1`` is MLP-1.
     """
-    i, f = _i_and_f(i, f, _rung(1))
+    i, f = _i_and_f(i, f, _level_name(1))
     top, drop = whole(levels, "levels", most=MAX_LEVELS - 1), whole(r, "r")
-    ladder = _ladder(i, f, top, lambda j: _rung(j - drop))
-    return _plan(f"MLP-{drop}", _Options(sampling, remainder, delay), ladder, i=i, f=f, levels=top)
+    all_levels = _multi_level(i, f, top, lambda j: _level_name(j - drop))
+    options = _Options(sampling, remainder, delay, sample_delay)
+    return _plan(f"MLP-{drop}", options, all_levels, i=i, f=f, levels=top)
 
 
 def mlp_t(
@@ -206,12 +235,14 @@ def mlp_t(
     sampling: str = "probability",
     remainder: str = "pass",
     delay: Parameter = 0,
+    sample_delay: Parameter | None = None,
 ) -> Plan:
     """MLP-T: the multi-level plan in which every defective leads back to screening."""
-    i, f = _i_and_f(i, f, _rung(1))
+    i, f = _i_and_f(i, f, _level_name(1))
     top = whole(levels, "levels", most=MAX_LEVELS - 1)
-    ladder = _ladder(i, f, top, lambda j: "screen")
-    return _plan("MLP-T", _Options(sampling, remainder, delay), ladder, i=i, f=f, levels=top)
+    all_levels = _multi_level(i, f, top, lambda j: "screen")
+    options = _Options(sampling, remainder, delay, sample_delay)
+    return _plan("MLP-T", options, all_levels, i=i, f=f, levels=top)
 
 
 def h106(
@@ -223,6 +254,7 @@ def h106(
     sampling: str = "probability",
     remainder: str = "pass",
     delay: Parameter = 0,
+    sample_delay: Parameter | None = None,
 ) -> Plan:
     """H-106: MLP-1 in which a defective starts a check of four units, then a trial of i - 4.
 
@@ -231,19 +263,19 @@ def h106(
     confirmed against the handbook. ``i`` must be at least 5.
     """
     fallback = word(fallback, "fallback", ("level", "check"))
-    i, f = _i_and_f(i, f, _rung(1), least=CHECKED_UNITS + 1)
+    i, f = _i_and_f(i, f, _level_name(1), least=CHECKED_UNITS + 1)
     top = whole(levels, "levels", most=(MAX_LEVELS - 1) // 3)
-    screen, *ladder = _ladder(i, f, top, lambda j: f"check {j}" if j else "screen")
-    rungs = [screen]
-    for j, level in enumerate(ladder, 1):
+    screen, *sampling_levels = _multi_level(i, f, top, lambda j: f"check {j}" if j else "screen")
+    all_levels = [screen]
+    for j, level in enumerate(sampling_levels, 1):
         down = f"{fallback} {j - 1}" if j > 1 else "screen"
-        rungs += [
+        all_levels += [
             level,
             Level(f"check {j}", 1, CHECKED_UNITS, f"trial {j}", down),
             Level(f"trial {j}", level.f, i - CHECKED_UNITS, level.on_clear, down),
         ]
-    options = _Options(sampling, remainder, delay)
-    return _plan("H-106", options, rungs, i=i, f=f, levels=top, fallback=fallback)
+    options = _Options(sampling, remainder, delay, sample_delay)
+    return _plan("H-106", options, all_levels, i=i, f=f, levels=top, fallback=fallback)
 
 
 def csp_t(
@@ -253,6 +285,7 @@ def csp_t(
     sampling: str = "probability",
     remainder: str = "pass",
     delay: Parameter = 0,
+    sample_delay: Parameter | None = None,
 ) -> Plan:
     """CSP-T: rates f, f/2 and f/4 in turn; every defective leads back to screening."""
     i, f = _i_and_f(i, f)
@@ -262,7 +295,8 @@ def csp_t(
         Level("half", f / 2, i, "quarter", "screen"),
         Level("quarter", f / 4, 1, "quarter", "screen"),
     ]
-    return _plan("CSP-T", _Options(sampling, remainder, delay), levels, i=i, f=f)
+    options = _Options(sampling, remainder, delay, sample_delay)
+    return _plan("CSP-T", options, levels, i=i, f=f)
 
 
 def csp_v(
@@ -273,6 +307,7 @@ def csp_v(
     sampling: str = "probability",
     remainder: str = "pass",
     delay: Parameter = 0,
+    sample_delay: Parameter | None = None,
 ) -> Plan:
     """CSP-V: after ``i`` good samples in a row, a defective costs only ``x`` screened units."""
     i, f = _i_and_f(i, f, "first")
@@ -283,7 +318,8 @@ def csp_v(
         Level("steady", f, 1, "steady", "short"),
         Level("short", 1, x, "first", "screen"),
     ]
-    return _plan("CSP-V", _Options(sampling, remainder, delay), levels, i=i, f=f, x=x)
+    options = _Options(sampling, remainder, delay, sample_delay)
+    return _plan("CSP-V", options, levels, i=i, f=f, x=x)
 
 
 def sksp2(
@@ -296,12 +332,13 @@ def sksp2(
     *,
     sampling: str = "probability",
     delay: Number = 0,
+    sample_delay: Number | None = None,
 ) -> Plan:
     """SkSP-2: inspect every lot until ``i`` in a row are accepted, then a share ``f`` of the lots.
 
     An inspected lot of ``lot_size`` units is accepted if a random sample of ``n`` holds at most
     ``c`` defectives. A rejected lot ends the skipping. It is screened, or with
-    ``remainder="discard"`` sent back, or with ``"pass"`` let out. ``delay`` counts lots.
+    ``remainder="discard"`` sent back, or with ``"pass"`` let out. Both delays count lots.
 
     Examples
     --------
@@ -310,12 +347,12 @@ def sksp2(
     """
     normal = Level("normal", 1, i, "skip", "normal", remainder, n, c)
     skip = Level("skip", f, 1, "skip", "normal", remainder, n, c)
-    listed = f"i = {normal.i}, f = {written(skip.f)}, n = {skip.n}, c = {skip.c}"
+    parameters: dict[str, object] = {"i": normal.i, "f": skip.f, "n": skip.n, "c": skip.c}
     if skip.remainder == "pass":
-        listed += ", remainder = pass"
-    if (late := _delay(delay)) is not None:
-        listed += f", delay = {late}"
-    return Plan([normal, skip], sampling, f"SkSP-2 ({listed})", lot_size, late)
+        parameters["remainder"] = "pass"
+    delays = _delays(delay, sample_delay)
+    name = _name("SkSP-2", {**parameters, **delays})
+    return Plan([normal, skip], sampling, name, lot_size, **delays)
 
 
 @dataclass(frozen=True)
@@ -331,7 +368,7 @@ class Family:
     def __call__(self, i: object, f: object, **parameters: object) -> Plan:
         """Build a plan; a parameter that is None counts as not given."""
         given = {key: value for key, value in parameters.items() if value is not None}
-        known = ("i", "f", *self.required, *self.optional, "sampling", "remainder", "delay")
+        known = ("i", "f", *self.required, *self.optional, *_Options._fields)
         if unknown := [key for key in given if key not in known]:
             raise InputError(f"{self.title} has no {unknown[0]!r}; it takes {', '.join(known)}")
         given = {

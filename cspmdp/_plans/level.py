@@ -22,10 +22,10 @@ def is_one_line(text: object) -> bool:
     return isinstance(text, str) and not _CONTROL.search(text)
 
 
-def read_delay(value: Parameter, where: str = "") -> Parameter:
-    """Read a delay, which may be a symbol."""
+def read_delay(value: Parameter, what: str = "delay") -> Parameter:
+    """Read a delay, which may be a symbol. ``what`` names it in an error."""
     try:
-        return value if is_symbolic(value) else whole(value, f"{where}delay", least=0)
+        return value if is_symbolic(value) else whole(value, what, least=0)
     except InputError as error:
         raise InputError(
             f"{error}; count the units or lots made while a result is awaited"
@@ -113,7 +113,7 @@ class Level:
             remainder=remainder,
             n=n,
             c=c,
-            delay=read_delay(delay, f"{where}: "),
+            delay=read_delay(delay, f"{where}: delay"),
         )
 
     def late_exits(self, levels: Mapping[str, "Level"]) -> list[str]:

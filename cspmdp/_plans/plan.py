@@ -40,7 +40,10 @@ class Plan(Displayed):
         The units in a lot, from 2 to 1,000,000, if the plan inspects lots. Every level then needs
         ``n`` and ``c``, and its ``remainder`` is the fate of a rejected lot.
     delay : int, optional
-        Sets the ``delay`` of every level.
+        Sets the ``delay`` of every level: all results are late, those of screening too.
+    sample_delay : int, optional
+        Sets the ``delay`` of every level with f < 1, as when screening is done on the spot and
+        the samples go to a laboratory. Given both, ``delay`` is left for the levels with f = 1.
 
     Examples
     --------
@@ -64,6 +67,7 @@ class Plan(Displayed):
         name: str | None = None,
         lot_size: Number | None = None,
         delay: Parameter | None = None,
+        sample_delay: Parameter | None = None,
     ) -> None:
         sampling = word(sampling, "sampling", SAMPLINGS)
         if name is not None and not is_one_line(name):
@@ -77,6 +81,10 @@ class Plan(Displayed):
         if delay is not None:
             every = cast(int, read_delay(delay))
             late = (replace(level, delay=every) for level in self.levels)
+            vars(self).update(levels=tuple(late))
+        if sample_delay is not None:
+            of_samples = cast(int, read_delay(sample_delay, "sample_delay"))
+            late = (v if v.f == 1 else replace(v, delay=of_samples) for v in self.levels)
             vars(self).update(levels=tuple(late))
         _check_waits(self.levels)
         require_supported(topics_of(self, self.levels))
@@ -203,6 +211,22 @@ def live_levels(plan: Plan, *, symbols: bool = False) -> dict[str, Level]:
     moves = {level.name: (level.on_clear, level.on_defect) for level in plan.levels}
     live = reachable([plan.levels[0].name], moves.__getitem__)
     return {level.name: level for level in plan.levels if level.name in live}
+
+
+def with_prompt_screening(plan: Plan) -> Plan | None:
+    """``plan`` with only its samples late, if every result is now equally late; otherwise None.
+
+    It is None too where that would be the same procedure, as no level with f = 1 has a wait.
+    """
+    levels = live_levels(plan)
+    delay = plan.levels[0].delay
+    if any(level.delay != delay for level in levels.values()):
+        return None
+    if all(level.f == 1 for level in levels.values()):
+        return None
+    if not any(level.f == 1 and level.late_exits(levels) for level in levels.values()):
+        return None
+    return Plan(levels.values(), plan.sampling, None, plan.lot_size, delay=0, sample_delay=delay)
 
 
 def topics_of(plan: Plan, levels: Collection[Level], inspector: Inspector = PERFECT) -> set[Topic]:

@@ -6,25 +6,26 @@ from .._base.errors import InputError, SolverError, TooLong
 from .._base.graph import reachable
 from .._plans.compiled import CompiledPlan
 from .._plans.sampling import LookingBack
+from .._witnesses.checker import check
+from .._witnesses.claim import Claim
 from .budget import Certificate, within_budget
 from .completion import complete_rule
 from .maximise import maximise
-from .result import WorstCase
 from .solver import Solver, solvers
 
 
-def certified(compiled: CompiledPlan, budget: Fraction | None) -> WorstCase:
+def certified(compiled: CompiledPlan, budget: Fraction | None) -> Claim:
     """The UAOQL with its certificate, for options that have been read."""
     _require_a_best_rule(compiled)
     for solver in solvers(compiled):
         try:
-            case = _solved(solver, budget)
+            claim = _solved(solver, budget)
         except TooLong:
             continue
         try:
             if not solver.exact:  # rounded arithmetic is believed only once it is checked
-                case.verify()
-            return case
+                check(claim)
+            return claim
         except SolverError as error:
             failure = error
     raise failure
@@ -55,7 +56,7 @@ def _require_a_best_rule(compiled: CompiledPlan) -> None:
             )
 
 
-def _solved(solver: Solver, budget: Fraction | None) -> WorstCase:
+def _solved(solver: Solver, budget: Fraction | None) -> Claim:
     if budget is None:
         best = maximise(solver)
         certificate = Certificate(complete_rule(solver.compiled, best.attack), best.bounds)
@@ -64,7 +65,7 @@ def _solved(solver: Solver, budget: Fraction | None) -> WorstCase:
     value, lower, upper, potentials = certificate.bounds
     if upper > 1 and not certificate.price:  # w <= w' in every step proves the bound 1 unaided
         upper, potentials = Fraction(1), dict.fromkeys(potentials, ((0, Fraction(0)),))
-    return WorstCase(
+    return Claim(
         value=float(min(value, upper)),
         exact=lower if lower == upper else None,
         rule=certificate.rule,

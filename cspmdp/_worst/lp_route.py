@@ -25,7 +25,7 @@ def by_linear_program(compiled: CompiledPlan, method: str, budget: Fraction | No
     full = method == "lp"
     model = (decision_model if full else reduced_model)(compiled.plan, **vars(compiled.inspector))
     problem = 1 if (model.w_prime == 1).all() else 2  # Problem 1 needs one unit in every step
-    proved = replace(certified(compiled, budget), method=method)
+    proved = WorstCase(**vars(replace(certified(compiled, budget), method=method)))
     if budget is not None:
         for answer in attempts(model, problem, budget):
             if abs(answer.value - proved.value) <= TOLERANCE * proved.value:

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .._base.errors import SolverError
-from .._base.numbers import amount, fraction_text, given_percent, percent
+from .._base.numbers import amount, fraction_text, percent
 from .._base.report import Finding, Report, Reported
-from .._plans.assumptions import assumptions, whole_steps
+from .._plans.assumptions import assumptions, whole_steps, within_cap
 from .._plans.compiled import compile_plan
 from .._plans.inspector import Inspector
 from .._plans.support import Topic
 from .._witnesses.checker import check
 from .._witnesses.claim import Claim
+from .late_samples import late_samples_findings
 from .maximise import maximise
 from .reserve import reserve
 from .solver import Solver
@@ -87,15 +88,13 @@ class WorstCase(Claim, Reported):
         whom = "any process" if self.max_incoming is None else "any process within the cap"
         findings = [
             Finding("UAOQL", f"{percent(self.value, 4)} in the long run, for {whom}", values),
+            *late_samples_findings(self.plan, self._inspector, self.max_incoming),
             Finding("Proof", proof),
             Finding(
                 "Attack", f"What the worst process does:\n{self.rule}", {"rule": str(self.rule)}
             ),
         ]
-        assumed = assumptions(self.plan, self._inspector)
-        if self.max_incoming is not None:
-            cap = given_percent(self.max_incoming)
-            assumed += (f"In the long run at most {cap} of the units submitted are defective.",)
+        assumed = (*assumptions(self.plan, self._inspector), *within_cap(self.max_incoming))
         return Report(self.plan.name or "", findings, assumed)
 
     def _reserve_finding(self) -> Finding:

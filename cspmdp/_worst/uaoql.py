@@ -66,7 +66,7 @@ def uaoql(
     capped = [] if budget is None else [Topic.CAP]
     compiled = compile_plan(plan, inspector, Topic.UAOQL, _ROUTES[method], *capped)
     if method == "auto":
-        return certified(compiled, budget)
+        return WorstCase(**vars(certified(compiled, budget)))
     from .lp_route import by_linear_program  # cvxpy is slow to import
 
     return by_linear_program(compiled, method, budget)
