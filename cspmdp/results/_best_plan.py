@@ -13,6 +13,7 @@ from .._base.numbers import Number, given_percent, share
 from .._design.compare import Curves, Keywords, frontiers, usual_families
 from .._design.result import Design, effort
 from .._plans.families import family
+from .._plans.level import Level
 from .._plans.plan import Plan
 from ..plots._best_plan import RESERVES, draw_frontiers
 from ..show import number, percent, table
@@ -43,7 +44,8 @@ def _cheapest_csp1(uaoql: Number, p: Number) -> Plan:
 @result(
     "best-plan",
     "table",
-    "CSP-1 and the best of all plans with rates 1/N, for a UAOQL of 5% at a process average of 1%",
+    "CSP-1 and the best plan with rates 1/N, for a UAOQL of 5% at a process average of 1% "
+    "(multi-level plans, which come much closer to the best plan, are left out)",
     CHECKS,
 )
 def best_plan(uaoql: Number = "5%", p: Number = "1%", f: Number = "1/10") -> Table:
@@ -76,7 +78,8 @@ def _draw_frontier(ax: Axes, uaoql: Number, p: Number, f: Number) -> Axes:
 @result(
     "frontier",
     "figure",
-    "The least inspection at each reserve with rates 1/N, and the named families at one rate",
+    "The least inspection at each reserve with rates 1/N, and the named families held to one "
+    "rate, which is not their cheapest",
     CHECKS,
     _draw_frontier,
 )
@@ -101,14 +104,15 @@ def _at_each_rate(family: str, own: Keywords, question: Keywords) -> Iterator[De
 @result(
     "which-plan",
     "table",
-    "CSP-1, CSP-T, MLP and the best plan, each at its cheapest with rates 1/N, for a UAOQL of 5% "
-    "and a reserve of 8.5 at a process average of 1%",
+    "CSP-1, CSP-T, MLP with two to four sampling levels, and the best plan, each at its cheapest "
+    "with rates 1/N, for a UAOQL of 5% and a reserve of 8.5 at a process average of 1% (other "
+    "multi-level plans can inspect less than these named ones)",
     f"Each UAOQL's certificate is checked. {SEARCHES}",
 )
 def which_plan(uaoql: Number = "5%", p: Number = "1%", reserve: Number = 8.5) -> Table:
     question = {"uaoql": uaoql, "p": p, "reserve": reserve}
-    ladders = [{"levels": levels, "r": r} for levels in (2, 3, 4) for r in range(1, levels + 1)]
-    shapes: dict[str, Sequence[Keywords]] = {"csp1": [{}], "csp_t": [{}], "mlp": ladders}
+    mlps = [{"levels": levels, "r": r} for levels in (2, 3, 4) for r in range(1, levels + 1)]
+    shapes: dict[str, Sequence[Keywords]] = {"csp1": [{}], "csp_t": [{}], "mlp": mlps}
     plans: dict[str, Plan] = {}
     for name, choices in shapes.items():
         designs = [found for own in choices for found in _at_each_rate(name, own, question)]
@@ -122,6 +126,43 @@ def which_plan(uaoql: Number = "5%", p: Number = "1%", reserve: Number = 8.5) ->
         shares = cspmdp.afi(plan, p), cspmdp.aoql(plan).value, certified(worst)
         rows.append((name, *map(percent, shares), number(worst.reserve, ".2g")))
     return table(("plan", "inspected", "AOQL", "UAOQL", "reserve"), rows)
+
+
+@result(
+    "effort-and-risk",
+    "table",
+    "Four plans with a UAOQL of at most 5% and rates 1/N: the share inspected at a process "
+    "average of 1%, and the limit on the defectives in a shipment of 100 units, with 95% "
+    "confidence, for any process and from any state",
+    "Each UAOQL's certificate is checked, and each shipment's limit is exact. The tests compare "
+    "the searches with brute force, the best plan with its LP, and the six-level plan's effort "
+    "and AOQL with a formula.",
+)
+def effort_and_risk(units: int = 100, confidence: Number = "95%") -> Table:
+    uaoql, p, reserve = "5%", "1%", 8.5  # the six-level plan's counts suit these alone
+    question = {"uaoql": uaoql, "p": p, "reserve": reserve}
+    six_levels = [
+        Level("screen", 1, 18, on_clear="half", on_defect="screen"),
+        Level("half", "1/2", 10, on_clear="third", on_defect="screen"),
+        Level("third", "1/3", 6, on_clear="quarter", on_defect="screen"),
+        Level("quarter", "1/4", 10, on_clear="sixth", on_defect="screen"),
+        Level("sixth", "1/6", 13, on_clear="tenth", on_defect="screen"),
+        Level("tenth", "1/10", 1, on_clear="tenth", on_defect="screen"),
+    ]
+    plans = {
+        "CSP-1": min(_at_each_rate("csp1", {}, question), key=effort).plan,
+        "CSP-T": min(_at_each_rate("csp_t", {}, question), key=effort).plan,
+        "six levels": Plan(six_levels),
+        "best plan": cspmdp.best_plan(uaoql=uaoql, p=p, reserve=reserve).plan,
+    }
+    rows = []
+    for name, plan in plans.items():
+        worst = cspmdp.uaoql(plan)
+        worst.verify()
+        inspected, aoql = percent(cspmdp.afi(plan, p)), percent(cspmdp.aoql(plan).value)
+        limit = cspmdp.shipment(plan, units, confidence, start="any").limit
+        rows.append((name, inspected, aoql, limit, number(worst.reserve, ".2g")))
+    return table(("plan", "inspected", "AOQL", "shipment's limit", "reserve"), rows)
 
 
 def _frontiers(uaoql: Number, p: Number) -> Curves:

@@ -11,9 +11,9 @@ README = (ROOT / "README.md").read_text(encoding="utf-8")
 WORDS = " ".join(README.split())
 
 
-def test_the_table_of_best_plans():
-    rows = results.compute("which-plan").rows
-    assert all(f"| {' | '.join(row)} |" in README for row in rows)
+def test_the_table_of_effort_and_risk():
+    rows = results.compute("effort-and-risk").rows
+    assert all(f"| {' | '.join(map(str, row))} |" in README for row in rows)
 
 
 def test_the_draws():
