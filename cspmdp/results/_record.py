@@ -3,12 +3,13 @@
 import json
 import math
 import platform
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from importlib.metadata import version
 from typing import Any
 
 from .. import __version__
+from .._base.display import Table
 from ._catalogue import CATALOGUE, compute
 
 TOLERANCE = 1e-9
@@ -26,9 +27,9 @@ def _plain(cell: object) -> object:
     return value if isinstance(value, int) else str(value)
 
 
-def entry(label: str) -> Json:
+def entry(label: str, computed: Table | None = None) -> Json:
     """One result, with the parameters and any seed that it was computed from."""
-    found, data = CATALOGUE[label], compute(label)
+    found, data = CATALOGUE[label], computed or compute(label)
     return {
         "kind": found.kind,
         "title": found.title,
@@ -39,13 +40,13 @@ def entry(label: str) -> Json:
     }
 
 
-def record() -> Json:
-    """Compute every result."""
+def record(computed: Mapping[str, Table] | None = None) -> Json:
+    """Every result. Those that are not among the ``computed`` are computed now."""
     versions = {"cspmdp": __version__, "python": platform.python_version()}
     return {
         "format": 1,
         "versions": versions | {name: version(name) for name in LIBRARIES},
-        "results": {label: entry(label) for label in CATALOGUE},
+        "results": {label: entry(label, (computed or {}).get(label)) for label in CATALOGUE},
     }
 
 

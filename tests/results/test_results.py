@@ -1,5 +1,6 @@
 import copy
 import json
+import re
 from fractions import Fraction
 from math import ceil, log
 
@@ -51,9 +52,10 @@ def test_a_result_that_goes_is_named(monkeypatch):
     assert "drift: no longer computed" in check(fresh, monkeypatch).output
 
 
-def test_every_result_is_shown_once_in_the_book():
-    book = "".join(map(source, pages()))
-    assert all(book.count(f"(shown-{label})=") == 1 for label in results.labels())
+def test_the_chapters_show_only_results_that_exist_and_none_twice():
+    shown = re.findall(r"\(shown-([\w-]+)\)=", "".join(map(source, pages())))
+    assert len(shown) == len(set(shown))
+    assert set(shown) <= set(results.labels())
 
 
 def test_the_design_tables_against_csp1s_formulas():

@@ -9,7 +9,17 @@ from sphinx.config import Config
 
 import cspmdp
 
-from . import calculator, environments, generated, notebooks, parallel, print_edition, repository
+from . import (
+    calculator,
+    citing,
+    environments,
+    generated,
+    notebooks,
+    parallel,
+    print_edition,
+    repository,
+    results_page,
+)
 
 
 def fingerprint() -> str:
@@ -26,6 +36,7 @@ def _configure(app: Sphinx, config: Config) -> None:
     config.version = config.release = cspmdp.__version__
     footer = f"cspmdp {cspmdp.__version__}, MIT licence"
     config.cspmdp_repository = address = repository.address(Path(app.srcdir))
+    config.cspmdp_site = repository.site()
     if address:
         footer += f'. <a href="{address}">Source repository</a>'
     if address.startswith(("https://github.com/", "https://gitlab.com/")):  # the theme knows these
@@ -50,9 +61,13 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive_to_domain("prf", "proof", environments.Proof, override=True)
     app.add_config_value("cspmdp_fingerprint", "", "env")
     app.add_config_value("cspmdp_repository", "", "env")
+    app.add_config_value("cspmdp_site", "", "env")
     app.connect("config-inited", _configure)
+    app.connect("env-get-outdated", results_page.outdated)
     app.connect("source-read", generated.expand)
     app.connect("build-finished", notebooks.write)
+    app.connect("build-finished", citing.write)
+    app.connect("doctree-resolved", results_page.aim_at_outputs)
     app.connect("doctree-resolved", environments.link)
     app.connect("doctree-resolved", print_edition.adapt)
     app.connect("html-page-context", notebooks.offer, priority=400)

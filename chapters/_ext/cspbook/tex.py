@@ -1,0 +1,57 @@
+r"""A result as a LaTeX file that a paper can ``\input``, with no package beyond LaTeX's own."""
+
+import re
+
+from cspmdp._base.display import Markup, Table
+
+ESCAPES = {
+    **{mark: f"\\{mark}" for mark in "#$%&_{}"},
+    **{mark: f"${mark}$" for mark in "<>|"},
+    **{mark: f"{{{mark}}}" for mark in "[]*"},  # after \\, these would be read as its options
+    "\\": r"$\backslash$",
+    "^": r"\^{}",
+    "~": r"\~{}",
+    "\n": " ",
+    "×": r"$\times$",
+    "−": "$-$",
+    "–": "--",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "ρ": r"$\rho$",
+}
+FORMULA_STRUT = r"\rule[-3.2ex]{0pt}{7.6ex}"  # keeps the fractions of two rows apart
+
+
+def escape(text: str) -> str:
+    """Text that LaTeX prints as it stands."""
+    escaped = "".join(ESCAPES.get(mark, mark) for mark in text)
+    if unknown := re.search(r"[^\x00-\x7f]", escaped):
+        raise ValueError(f"{unknown[0]!r} in {text!r} needs an entry in ESCAPES, in {__name__}")
+    return escaped
+
+
+def _row(cells: list[object]) -> str:
+    written = (cell if isinstance(cell, Markup) else escape(str(cell)) for cell in cells)
+    strut = FORMULA_STRUT if any(isinstance(cell, Markup) for cell in cells) else ""
+    return rf"    {' & '.join(written)} {strut}\\"
+
+
+def table_file(label: str, table: Table, caption: str, citation: str) -> str:
+    """A floating table, with the citation in a comment above it."""
+    lines = [
+        f"% {citation}",
+        r"\begin{table}[htbp]",
+        r"  \centering\small",
+        rf"  \caption{{{escape(caption)}}}",
+        rf"  \label{{cspmdp:{label}}}",
+        r"  \medskip",
+        rf"  \begin{{tabular}}{{{'l' * len(table.header)}}}",
+        r"    \hline",
+        _row(list(table.header)),
+        r"    \hline",
+        *(_row(list(row)) for row in table.rows),
+        r"    \hline",
+        r"  \end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
