@@ -7,7 +7,7 @@ from .inspector import PERFECT, Inspector
 from .level import Level
 from .plan import Plan, live_levels, topics_of
 from .sampling import SAMPLINGS
-from .support import Topic
+from .support import Subject, Topic
 
 INDEPENDENT = "Units are defective independently, at one steady rate."
 
@@ -75,10 +75,13 @@ def _item(plan: Plan) -> str:
 
 
 def _draw(plan: Plan) -> list[str]:
-    way = SAMPLINGS[plan.sampling]
+    sampling = SAMPLINGS[plan.sampling]
     if plan.lot_size is None:
-        return [way.assumption]
-    return [way.assumption_for_lots, "The units sampled are drawn at random from the finished lot."]
+        return [sampling.assumption]
+    return [
+        sampling.assumption_for_lots,
+        "The units sampled are drawn at random from the finished lot.",
+    ]
 
 
 def _inspection(inspector: Inspector) -> str:
@@ -91,7 +94,7 @@ def _inspection(inspector: Inspector) -> str:
     )
 
 
-def _delay(plan: Plan, levels: list[Level], topics: set[Topic]) -> str:
+def _delay(plan: Plan, levels: list[Level], topics: set[Subject]) -> str:
     delays = {level.delay for level in levels}
     if delays == {0}:
         return "Each result is acted on at once."

@@ -13,7 +13,7 @@ from .._base.words import word
 from .inspector import PERFECT, Inspector
 from .level import Level, Parameter, is_one_line, read_delay, wait_name
 from .sampling import SAMPLINGS
-from .support import Topic, require_supported
+from .support import Subject, Topic, require_supported
 
 MAX_LEVELS = 5000
 MAX_LOT_SIZE = 10**6
@@ -229,18 +229,19 @@ def with_prompt_screening(plan: Plan) -> Plan | None:
     return Plan(levels.values(), plan.sampling, None, plan.lot_size, delay=0, sample_delay=delay)
 
 
-def topics_of(plan: Plan, levels: Collection[Level], inspector: Inspector = PERFECT) -> set[Topic]:
-    """The features that ``plan`` has at these ``levels``, for the table of what is supported."""
-    holding = [] if plan.lot_size else [level for level in levels if level.remainder != "pass"]
-    remainders = {level.remainder for level in holding if level.f != 1}
-    holds_blocks = plan.sampling == "block"
+def topics_of(
+    plan: Plan, levels: Collection[Level], inspector: Inspector = PERFECT
+) -> set[Subject]:
+    """The features that ``plan`` has at these ``levels``, and what its way of sampling supports."""
+    sampling = SAMPLINGS[plan.sampling]
+    remainders = {level.remainder for level in levels if level.f != 1 and not plan.lot_size}
+    holds_blocks = Topic.HELD_BLOCKS in sampling.declaration().supports
     features = {
-        Topic(f"{plan.sampling} sampling"): True,
         Topic.LOTS: plan.lot_size is not None,
-        Topic.HELD_BLOCKS: holds_blocks and bool(remainders),
+        Topic.HELD_BLOCKS: holds_blocks and not remainders <= {"pass"},
         Topic.LOOKING_BACK: not holds_blocks and "screen" in remainders,
         Topic.DISCARDING_BACK: not holds_blocks and "discard" in remainders,
         Topic.DELAY: any(level.delay != 0 for level in levels),
-        Topic.FALLIBLE: inspector is not PERFECT and not inspector.infallible,
+        Topic.FALLIBLE: not inspector.infallible,
     }
-    return {topic for topic, present in features.items() if present}
+    return sampling.subjects() | {topic for topic, present in features.items() if present}

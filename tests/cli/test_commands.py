@@ -274,7 +274,7 @@ def test_plots_are_saved(command, line, start):
         (f"simulate {CSP1} -n 10 --items 20", "-n/--items is given 2 times"),
         (f"evaluate {CSP1} --spell 100", "needs -p"),
         (f"evaluate {CSP1} --confidence 90%", "give its size with --run"),
-        (f"evaluate {CSP1} --run 9 --confidence 95", "95% or 1/95"),
+        (f"evaluate {CSP1} --run 9 --confidence 95", "mean 95%"),
         ("evaluate sksp2 -i 2 -f 1/2 -n 5 -c 0 --lot-size 9 --run 90", "not supported"),
         ("table a.csv -o a -o b", "given 2 times"),
         ("evaluate " + "x" * 300, "File name too long"),
