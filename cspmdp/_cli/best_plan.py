@@ -5,7 +5,12 @@ import click
 import cspmdp
 
 from . import options as shared
-from .output import print_answer, save_plot
+from .output import print_answer, print_notes, save_plot
+
+SAVED_WITHOUT_DELAY = (
+    "a plan file cannot hold the rule for late results, so the file has the same table with no "
+    "delay; figures computed from it assume that results come at once"
+)
 
 
 @click.command("best-plan", cls=shared.Command)
@@ -20,13 +25,31 @@ from .output import print_answer, save_plot
 @click.option(
     "--rates", metavar="LIST", help="The only rates to use, with commas (default: every 1/N)."
 )
-@click.option("--save", metavar="FILE", callback=shared.writable, help="Save the plan file.")
+@click.option(
+    "--delay",
+    metavar="N",
+    help="Units made while each result is awaited, in screening too. Prints the rule for late "
+    "results, a bound on the reserve, and a simulated effort.",
+)
+@click.option(
+    "--sample-delay",
+    metavar="N",
+    help="The same for samples only. --delay is then left for screening (default: 0).",
+)
+@click.option(
+    "--save",
+    metavar="FILE",
+    callback=shared.writable,
+    help="Save the plan file. It is the plan for results that come at once, even with a delay.",
+)
 @shared.output_options
 def best_plan(
     uaoql: str,
     p: str,
     reserve: str | None,
     rates: str | None,
+    delay: str | None,
+    sample_delay: str | None,
     save: str | None,
     as_json: bool,
     plot: str | None,
@@ -39,9 +62,15 @@ def best_plan(
     Examples:
       cspmdp best-plan --uaoql 5% -p 1%
       cspmdp best-plan --uaoql 5% -p 1% --reserve 8.5 --rates 1,1/5,1/10 --save best.toml
+      cspmdp best-plan --uaoql 5% -p 1% --reserve 8.5 --sample-delay 20
     """
     best = cspmdp.best_plan(uaoql=uaoql, p=p, reserve=reserve, rates=rates)
+    late = None
+    if delay is not None or sample_delay is not None:
+        late = best.with_delay(0 if delay is None else delay, sample_delay=sample_delay)
     save_plot(plot, lambda ax: cspmdp.plots.balance(best, ax).set_title(best.plan.name or ""))
     if save is not None:
         cspmdp.save_plan(best.plan, save)
-    print_answer(best._report(), as_json)
+        if late is not None:
+            print_notes([SAVED_WITHOUT_DELAY])
+    print_answer((late or best)._report(), as_json)

@@ -88,10 +88,15 @@ def bands_of(ledger: Ledger, policy: RateChoices) -> tuple[Band, ...]:
     return tuple(bands)
 
 
+def band_at_each_balance(bands: Sequence[Band]) -> list[Band]:
+    """The band of each balance, from 0 to the cap."""
+    return [band for band in bands for _ in range(band.low, band.high + 1)]
+
+
 def plan_of(bands: Sequence[Band], name: str) -> Plan:
     """The plan with one level for each balance that can occur, from 0 upwards."""
     cap = bands[-1].high
-    band_at = [band for band in bands for _ in range(band.low, band.high + 1)]
+    band_at = band_at_each_balance(bands)
 
     def moves(balance: int) -> list[int]:
         band = band_at[balance]
@@ -115,8 +120,24 @@ def instructions(bands: Sequence[Band]) -> str:
     return words
 
 
+def late_instructions(bands: Sequence[Band]) -> str:
+    """What the inspector must do in addition when results come late."""
+    if len(bands) == 1:
+        return "Hold each inspected unit until its result comes."
+    if_negative = "inspect every unit" if bands[0].f == 1 else "use the row for the balance 0"
+    words = (
+        "Hold each inspected unit, and note the row in which it was drawn. When its result comes, "
+        "add or subtract the amount in that row, whatever the balance is by then. While the "
+        f"balance is negative, {if_negative}"
+    )
+    words += ", with the amounts of the row for 0." if bands[0].f == 1 else "."
+    if any(band.i > 1 for band in bands):
+        words += " Count good samples afresh whenever a result's row differs from the last one's."
+    return words
+
+
 def rate_table(bands: Sequence[Band]) -> Table:
-    """One row for each rate."""
+    """The table that the inspector follows, with one row for each rate."""
     rows = []
     for f, group in groupby(sorted(bands, key=lambda band: -band.f), lambda band: band.f):
         alike = list(group)

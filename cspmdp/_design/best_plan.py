@@ -15,9 +15,10 @@ from .._base.report import Finding, Report
 from .._plans.assumptions import assumptions
 from .._plans.plan import MAX_LEVELS, Plan
 from . import ledger as ledgers
-from .bands import Band, bands_of, plan_of, rate_table, tidied
+from .bands import Band, bands_of, late_instructions, plan_of, rate_table, tidied
 from .best_question import BestPlanRequest, read_question
 from .inspectors_problem import InspectorsProblem, Valuation
+from .late_results import LateBestPlan, reserve_per_unit_of_delay, with_late_results
 from .ledger import Ledger, cost
 from .tabulated import Tabulated
 
@@ -76,11 +77,50 @@ class BestPlan(Tabulated):
     def __post_init__(self) -> None:
         vars(self).update(gap=self.afi / self.afi_bound - 1)
 
+    def with_delay(self, delay: Number = 0, *, sample_delay: Number | None = None) -> LateBestPlan:
+        """The effort and the reserve of this table when results come late.
+
+        The inspector holds each inspected unit. When its result comes, he adds the amount of the
+        row in which the unit was drawn. A negative balance uses the row for 0, which is usually
+        full inspection. The UAOQL then stays at most ``uaoql``, and the reserve grows.
+
+        This is not ``Plan(best.plan.levels, delay=d)``, whose inspector throws away the results
+        that arrive while he waits to change the rate, and whose UAOQL is far higher.
+
+        Parameters
+        ----------
+        delay : int
+            The units made while each result is awaited.
+        sample_delay : int, optional
+            The same for units inspected at a rate below 1. If it is given, ``delay`` applies only
+            to full inspection, so ``with_delay(sample_delay=20)`` screens on the spot.
+
+        Returns
+        -------
+        result
+            It prints the instructions for late results, and has these attributes. ``afi`` is the
+            fraction inspected at ``p`` with exactly these delays, simulated with a fixed seed, and
+            ``standard_error`` is that of the simulation. ``reserve_bound`` is a proved upper bound
+            on the reserve, in defectives. It holds for any delays up to the longer of the two,
+            even if they vary and results come out of order.
+
+        Raises
+        ------
+        InputError
+            If the simulation would need more than about 20 million inspected units.
+
+        Examples
+        --------
+        >>> late = best_plan(uaoql="5%", p="1%", reserve=8.5).with_delay(20)
+        >>> round(late.afi, 2), late.reserve_bound
+        (0.14, 168.5)
+        """
+        return with_late_results(self, delay, sample_delay)
+
     def _table(self) -> Table:
         return rate_table(self.bands)
 
     def _notes(self) -> Report:
-        bands = [band._asdict() | {"f": str(band.f)} for band in self.bands]
         findings = [
             Finding(
                 "Guarantee",
@@ -99,7 +139,8 @@ class BestPlan(Tabulated):
                 {"p": float(self.p), "afi": self.afi},
             ),
             self._bound(),
-            Finding("", "", {"point": str(self.point), "bands": bands}),
+            self._if_late(),
+            self._table_as_json(),
         ]
         if too_low := [f for f in self.rates or () if cost(1 / f, self.uaoql) > self.reserve]:
             needed = math.ceil(10 * cost(1 / too_low[0], self.uaoql)) / 10
@@ -107,6 +148,17 @@ class BestPlan(Tabulated):
             text = f"The reserve is too small for the rate {unused}; {needed:.10g} would allow it."
             findings.append(Finding("Unused", text))
         return Report("", findings, assumptions(self.plan))
+
+    def _table_as_json(self) -> Finding:
+        bands = [band._asdict() | {"f": str(band.f)} for band in self.bands]
+        return Finding("", "", {"point": str(self.point), "bands": bands})
+
+    def _if_late(self) -> Finding:
+        text = f"{late_instructions(self.bands)} The limit on the UAOQL then holds for any delay"
+        if growth := reserve_per_unit_of_delay(self.bands, self.point):
+            rounded_up = math.ceil(100 * growth) / 100
+            text += f", but each unit of delay can add up to {rounded_up:.10g} to the reserve"
+        return Finding("If late", f"{text}.")
 
     def _bound(self) -> Finding:
         rates = "rates 1/N" if self.rates is None else "the rates offered"
