@@ -1,7 +1,9 @@
 """The options that the commands share, and the plan that they describe."""
 
+import os
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +20,8 @@ PICTURES = (".png", ".svg", ".pdf")
 class Command(click.Command):
     """A command that refuses an option given twice, where click would keep only the last.
 
-    It also says what to do about a word that belongs to no option.
+    It also says what to do about a word that belongs to no option, and refuses one file for two
+    outputs, since the second would replace the first.
     """
 
     allow_extra_args = True  # so that they are refused below, and not by click
@@ -40,7 +43,21 @@ class Command(click.Command):
                 f"{shown(' '.join(extra))} belongs to no option; give each value its own option, "
                 'and quotes if it has spaces, as in -i 50 -f "1 in 10"'
             )
+        self._require_separate_outputs(ctx)
         return extra
+
+    def _require_separate_outputs(self, ctx: click.Context) -> None:
+        outputs = {
+            option.opts[-1]: path
+            for option in self.params
+            if option.callback in (writable, _picture)
+            and (path := ctx.params.get(option.name or ""))
+        }
+        for first, second in combinations(outputs, 2):
+            if _same_file(outputs[first], outputs[second]):
+                raise click.UsageError(
+                    f"{first} and {second} both name {outputs[first]}; give each its own file"
+                )
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -70,9 +87,26 @@ def writable(context: click.Context, option: click.Parameter, path: str | None) 
 
 def overwrites(output: str | None, source: str) -> bool:
     """Whether writing ``output``, if one is given, would replace the file ``source``."""
-    if not (output and Path(output).exists() and Path(source).exists()):
+    return output is not None and _same_file(output, source)
+
+
+def _same_file(first: str, second: str) -> bool:
+    """Whether two paths lead to one file, which need not exist yet."""
+    if _exists(first) and _exists(second):
+        return os.path.samefile(first, second)
+    return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
+
+
+def _exists(path: str) -> bool:
+    """Whether there is such a file. A path that cannot be looked up raises OSError with the cause.
+
+    ``Path.exists`` hides that cause from Python 3.14 on.
+    """
+    try:
+        os.stat(path)
+    except (FileNotFoundError, NotADirectoryError):
         return False
-    return Path(output).samefile(source)
+    return True
 
 
 delay_options = together(
@@ -187,7 +221,7 @@ def read_plan(name: str, parameters: dict[str, Any]) -> Plan:
     given = [key for key, value in parameters.items() if value is not None]
     if not is_family(name):
         is_standard = Path(name).suffix[1:2].isdigit()  # such as z1.4, which family() explains
-        if Path(name).exists() or (Path(name).suffix and not is_standard):
+        if _exists(name) or (Path(name).suffix and not is_standard):
             return _plan_file(name, given)
         if Path(f"{name}.toml").is_file():
             raise InputError(f"{name} is not a family; did you mean {name}.toml?")
