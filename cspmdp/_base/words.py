@@ -1,6 +1,7 @@
 """Words as people type them: in any case, and with whatever a keyboard or spreadsheet added."""
 
 import re
+import shlex
 import unicodedata
 from collections.abc import Iterable
 
@@ -62,3 +63,11 @@ def yes_or_no(value: object, what: str) -> bool:
 def that(sentence: str) -> str:
     """A sentence as a clause that begins with "that"."""
     return f"that {sentence[0].lower()}{sentence[1:]}"
+
+
+def as_argument(text: str) -> str:
+    """A user's text in quotes, so that a shell hands it to a command unchanged.
+
+    Double quotes work on Windows too, and are used unless a shell would look inside them.
+    """
+    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
-from itertools import cycle
+from itertools import cycle, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,6 +11,7 @@ import click
 import cspmdp
 
 from .._base.errors import InputError, SolverError
+from .._base.numbers import percent
 from .._base.words import that, word
 from .._files.csv_output import csv_file, csv_text
 from .._files.rows import read_rows
@@ -19,6 +20,7 @@ from .._files.text import write_whole
 from .._plans.assumptions import caption
 from .._plans.inspector import Inspector
 from .._plans.plan import Plan
+from .._worst.late_samples import LATE_SAMPLES_KEY
 from . import options as shared
 from .figures import Facts, steady_figures, worst_report
 from .output import print_json, print_notes, print_text, save_plot
@@ -29,7 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t"}
-_MOST_ASSUMPTION_NOTES = 20
+_MOST_NOTES = 20  # of one kind
 
 
 class _RowAnswer(NamedTuple):
@@ -80,9 +82,9 @@ def table(
     """Add both limits to each row of a CSV or .xlsx file.
 
     FILE has the columns plan, i and f. It may have k, x, levels, r, fallback, sampling, lot_size,
-    n, c, remainder, delay, detection, false_alarm, replace and p; other columns are copied. An
-    option of the same name stands for a missing column or an empty cell. The added shares are
-    fractions of one.
+    n, c, remainder, sample_delay, delay, detection, false_alarm, replace and p; other columns are
+    copied. An option of the same name stands for a missing column or an empty cell. The added
+    shares are fractions of one.
 
     \b
     Examples:
@@ -113,6 +115,8 @@ def table(
         print_json(answered.objects())
     elif not output:
         print_text(text.encode())
+    if output or not as_json:
+        notes += _late_samples_notes(plans, answers)
     if not details and (output or not as_json):
         notes += _assumption_notes(plans, answers)
     if output and Path(output).suffix.lower() in (".xlsx", ".xls"):
@@ -153,8 +157,24 @@ def _answers(sheet: Sheet, questions: dict[int, Question], details: bool) -> lis
 def _limits(plan: Plan, inspector: Inspector, details: bool) -> _RowAnswer:
     report = worst_report(plan, inspector, reserve=details)
     values = report.json() | {"aoql": cspmdp.aoql(plan, **vars(inspector)).value}
-    keys = ("uaoql", "uaoql_exact", "aoql", *(DETAILS if details else ()))
-    return _RowAnswer({key: values[key] for key in keys}, report.assumptions)
+    keys = ("uaoql", "uaoql_exact", LATE_SAMPLES_KEY, "aoql", *(DETAILS if details else ()))
+    return _RowAnswer({key: values[key] for key in keys if key in values}, report.assumptions)
+
+
+def _late_samples_notes(sheet: Sheet, answers: Sequence[_RowAnswer]) -> Iterator[str]:
+    """For each row with all of its results late, the UAOQL if only its samples were."""
+    limits = {
+        line: limit
+        for line, answer in zip(sheet.rows, answers, strict=True)
+        if (limit := answer.facts.get(LATE_SAMPLES_KEY)) is not None
+    }
+    for line, limit in islice(limits.items(), _MOST_NOTES):
+        yield (
+            f"on {sheet.source.unit} {line}, if only the samples are late (sample_delay, not "
+            f"delay), the UAOQL is {percent(limit, 4)}"
+        )
+    if len(limits) > _MOST_NOTES:
+        yield "--json gives that figure for every row with a delay"
 
 
 def _assumption_notes(sheet: Sheet, answers: Sequence[_RowAnswer]) -> Iterator[str]:
@@ -164,10 +184,10 @@ def _assumption_notes(sheet: Sheet, answers: Sequence[_RowAnswer]) -> Iterator[s
         for sentence in answer.assumptions:
             making.setdefault(sentence, []).append(line)
     commonest = sorted(making.items(), key=lambda entry: -len(entry[1]))
-    for sentence, lines in commonest[:_MOST_ASSUMPTION_NOTES]:
+    for sentence, lines in commonest[:_MOST_NOTES]:
         where = "in every row" if len(lines) == len(answers) else f"on {sheet.source.listed(lines)}"
         yield f"{where}, it is assumed {that(sentence)}"
-    if commonest[_MOST_ASSUMPTION_NOTES:]:
+    if commonest[_MOST_NOTES:]:
         yield "some rows make further assumptions; --details adds each row's own"
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+from .. import __version__
 from .._files.sheet import Sheet
 from .figures import Facts
 
@@ -42,10 +43,11 @@ class AnsweredTable:
             yield [*cells, *map(answer.get, self.added)]
 
     def objects(self) -> list[Facts]:
-        """The rows, for JSON, each with all of its answer."""
+        """The rows, for JSON, each with all of its answer and the package's version."""
         return [
             dict(zip(self.header, cells, strict=True))
             | {self._name(key): value for key, value in answer.items()}
+            | {self._name("version"): __version__}
             for cells, answer in self._rows
         ]
 

@@ -1,12 +1,13 @@
 """What each row of a table asks, once the command's options have filled its gaps.
 
-A table may use a heading such as p, delay or remainder for something else. So unless an option
-asks for it, a column p or delay is read only if every cell is one. A row for units that cannot take
-its remainder goes without, which errs on the safe side.
+A table may use a heading such as p, delay or remainder for something else. Such a column is only
+copied if no option asks for it and none of its cells is valid. One valid cell shows that the column
+is ours, and a bad cell in it is then refused.
 """
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,19 +16,22 @@ from .._base.errors import InputError
 from .._base.numbers import given_percent, share, whole
 from .._base.words import word
 from .._files.rows import FileRow
-from .._files.sheet import LOT_COLUMNS, REQUIRED, Sheet
+from .._files.sheet import DELAYS, LOT_COLUMNS, REQUIRED, Sheet
 from .._plans.families import Family, family
 from .._plans.inspector import Inspector
 from .._plans.level import REMAINDERS
 from .._plans.plan import Plan, topics_of
 from .._plans.support import Topic, require_supported
 from .options import is_family, take_inspector
+from .table_remainder import can_go_without
 
 _INSPECTOR = ("detection", "false_alarm", "replace")
-_FOR_EVERY_FAMILY = (*REQUIRED, "sampling", "remainder", "delay", *_INSPECTOR, "p")
+_FOR_EVERY_FAMILY = (*REQUIRED, "sampling", "remainder", *DELAYS, *_INSPECTOR, "p")
 _SOMETIMES_OTHER: dict[str, Callable[[object, str], object]] = {
     "p": share,
     "delay": partial(whole, least=0),
+    "sample_delay": partial(whole, least=0),
+    "remainder": partial(word, known=REMAINDERS),
 }
 _UNLIKELY_P = Fraction(1, 4)  # few lines are as bad, while many run at 0.25% to 1%
 
@@ -44,10 +48,10 @@ def check_defaults(defaults: dict[str, Any]) -> None:
     """Refuse a bad option as such, before the file or one of its rows can be blamed."""
     Inspector.of(**take_inspector(dict(defaults)))
     for key, read in _SOMETIMES_OTHER.items():
-        read(defaults.get(key, 0), key)
+        if key in defaults:
+            read(defaults[key], key)
     if "plan" in defaults:
         family(defaults["plan"])
-    word(defaults.get("remainder", "pass"), "remainder", REMAINDERS)
 
 
 def read_questions(
@@ -59,7 +63,9 @@ def read_questions(
     """
     asked = {*defaults, *renamed}
     copied = _copied_columns(sheet, defaults, renamed)
-    columns = [column for column in sheet.places if column not in copied]
+    # A heading that stands twice is an error only if there is something under it to read.
+    copied_or_empty = {*copied, *(key for key in _SOMETIMES_OTHER if sheet.is_empty(key))}
+    columns = [column for column in sheet.places if column not in copied_or_empty]
     questions, errors, takes = {}, {}, set(_FOR_EVERY_FAMILY)
     unused: dict[int, InputError] = {}  # why a row for units cannot take its remainder
     for line, cells in sheet.rows.items():
@@ -69,9 +75,18 @@ def read_questions(
             try:
                 questions[line] = _question(build, values)
             except InputError as error:
-                if "lot_size" in values or values.pop("remainder", None) is None:
+                remainder = values.pop("remainder", None)
+                if "lot_size" in values or remainder is None:
                     raise
-                questions[line], unused[line] = _question(build, values), error
+                without = _question(build, values)
+                if not can_go_without(
+                    remainder,
+                    without.plan,
+                    without.inspector,
+                    is_option="remainder" not in columns or sheet.cell(cells, "remainder") is None,
+                ):
+                    raise
+                questions[line], unused[line] = without, error
         except InputError as error:
             errors[line] = error
     if "remainder" in asked and "lot_size" not in takes:  # it cannot be meant for lots alone
@@ -88,15 +103,15 @@ def read_questions(
         f"column {sheet.header[sheet.places[column][0]]!r} is only copied{why}"
         for column, why in (copied | _ignored_lot_columns(sheet, questions)).items()
     ]
-    if unused:
-        lines, cause = sheet.source.listed(list(unused)), unused[min(unused)]
-        notes.append(f"the remainder is not used on {lines}, since {cause}")
+    notes += _unused_remainder_notes(sheet, unused)
     plans = [question.plan for question in questions.values()]
-    if "delay" not in asked and any(plan.levels[0].delay for plan in plans):
-        notes.append(
-            "the column delay was read as the units (or lots) by which results are late; "
-            "if it means something else, give it another heading"
-        )
+    for column, results in zip(DELAYS, ("all results", "the samples' results"), strict=True):
+        # A plan's name lists the delays that it has.
+        if column not in asked and any(f" {column} = " in str(plan.name) for plan in plans):
+            notes.append(
+                f"the column {column} was read as the units (or lots) by which {results} are "
+                "late; if it means something else, give it another heading"
+            )
     # A plan's name gives its remainder only if that is not its family's own.
     if any("remainder" in str(plan.name) for plan in plans if not plan.lot_size):
         notes.append(
@@ -137,21 +152,50 @@ def _question(build: Family, values: dict[str, Any]) -> Question:
 def _copied_columns(
     sheet: Sheet, defaults: dict[str, Any], renamed: Collection[str]
 ) -> dict[str, str]:
-    """The columns headed p, delay or plan that plainly hold something else, with the reasons."""
+    """The columns with a known heading and no valid cell, each with the reason for its note."""
+    asked = {*defaults, *renamed}
+    if "lot_size" in (*sheet.places, *defaults):
+        asked.add("remainder")  # the fate of a rejected lot is never left to a default
     copied = {}
-    for key, read in _SOMETIMES_OTHER.items():
-        for line, cells in () if key in (*defaults, *renamed) else sheet.rows.items():
-            try:
-                if (value := sheet.cell(cells, key)) is not None:
-                    read(value, key)
-            except InputError as error:
-                copied[key] = f", since on {sheet.source.unit} {line}, {error}"
-                break
+    for key in _SOMETIMES_OTHER:
+        if key not in asked and (fault := _fault_if_no_cell_is_valid(sheet, key)):
+            copied[key] = f", since {fault}"
     if "plan" in sheet.places and "plan" in defaults and "plan" not in renamed:
         names = {str(sheet.cell(cells, "plan")) for cells in sheet.rows.values()}
         if not any(map(is_family, names)):
             copied["plan"] = ", since it names no family"
     return copied
+
+
+def _fault_if_no_cell_is_valid(sheet: Sheet, column: str) -> str | None:
+    """What is wrong with the first bad cell under the heading ``column``, if none is valid.
+
+    Under p, a 0 or a 1 does not count as valid, since a column of page numbers has those too.
+    """
+    fault = None
+    for place in sheet.places.get(column, ()):  # the heading may stand twice
+        one_column = replace(sheet, places={column: [place]})
+        for line, cells in sheet.rows.items():
+            try:
+                if (cell := one_column.cell(cells, column)) is None:
+                    continue
+                value = _SOMETIMES_OTHER[column](cell, column)
+                if column != "p" or value not in (0, 1):
+                    return None
+            except InputError as error:
+                fault = fault or f"on {sheet.source.unit} {line}, {error}"
+    return fault
+
+
+def _unused_remainder_notes(sheet: Sheet, unused: dict[int, InputError]) -> list[str]:
+    """One note for each reason why a row goes without its remainder, with the rows that have it."""
+    lines_by_reason: dict[str, list[int]] = {}
+    for line, error in unused.items():
+        lines_by_reason.setdefault(str(error), []).append(line)
+    return [
+        f"the remainder is not used on {sheet.source.listed(lines)}, since {reason}"
+        for reason, lines in lines_by_reason.items()
+    ]
 
 
 def _doubtful_rate(sheet: Sheet, questions: dict[int, Question]) -> list[str]:

@@ -3,14 +3,14 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from fractions import Fraction
 from itertools import chain, takewhile, zip_longest
 
 from .._base.errors import InputError, shown, suggest
-from .._base.words import plain, yes_or_no
+from .._base.words import as_argument, plain, squeezed, yes_or_no
 from .rows import TITLE_ROWS, FileRow, Rows, filled
 from .workbook import NumberCell
 
@@ -19,13 +19,15 @@ MAX_ROWS = 100_000
 
 REQUIRED = ("plan", "i", "f")
 LOT_COLUMNS = ("lot_size", "n", "c")
+DELAYS = ("delay", "sample_delay")
 _RATES = ("detection", "false_alarm", "p")
-NUMBERS = ("i", "f", "k", "x", "levels", "r", *LOT_COLUMNS, "delay", *_RATES)
+NUMBERS = ("i", "f", "k", "x", "levels", "r", *LOT_COLUMNS, *DELAYS, *_RATES)
 COLUMNS = ("plan", *NUMBERS, "fallback", "sampling", "remainder", "replace")
 # Tables use these headings for other things too, so a repeat is an error only if it is read.
-_COMMON_HEADINGS = (*LOT_COLUMNS, "remainder", "delay", "p")
+_COMMON_HEADINGS = (*LOT_COLUMNS, "remainder", *DELAYS, "p")
 
 _HEADINGS = {column: column for column in COLUMNS} | {"family": "plan", "lotsize": "lot_size"}
+_SHORTEST_WORD = 5  # a name this long is sought inside a heading, and a shorter one as a whole word
 _MONTHS = "jan|ene|f[eé][bv]|m[aä][riy]|mrz|a[pbv]r|ju[nli]|a[uog]|se[pt]|o[ck]t|nov|d[eéi][cz]"
 _MONTH = rf"(?i:{_MONTHS})[^\W\d]{{0,7}}\.?"
 _DATE = re.compile(
@@ -69,6 +71,11 @@ class Sheet:
         # A program that puts commas between cells writes decimal points, so 1,540 is thousands.
         return _THOUSANDS.sub(r"\1\2", text) if self.source.separator == "," else text
 
+    def is_empty(self, column: str) -> bool:
+        """Whether no row has anything in ``column``."""
+        rows = (FileRow(line, cells) for line, cells in self.rows.items())
+        return not any(row.cell(place) for row in rows for place in self.places.get(column, ()))
+
     def check_width(self, cells: Sequence[str]) -> None:
         """Refuse a row whose cells cannot all be under the right heading."""
         if any(map(plain, cells[len(self.header) :])):
@@ -107,14 +114,37 @@ def read_sheet(source: Rows, required: Sequence[str], renamed: Mapping[str, str]
                 raise InputError(f"the column {renamed.get(column, column)!r} appears twice")
     except InputError as error:
         raise source.error(f"{source.path}: {error}") from None
-    known = [heading for heading, column in _HEADINGS.items() if column not in renamed]
     notes = [
-        f"column {name!r} is only copied; did you mean {_HEADINGS[close[0]]!r}?"
+        _unread_heading_note(name, column)
         for place, name in enumerate(header.cells)
-        if place not in chain(*places.values())
-        and (close := get_close_matches(_key(name), known, n=1, cutoff=0.85))
+        if place not in chain(*places.values()) and (column := _resembled(name, places))
     ]
     return Sheet(header.cells, places, dict(rows), source, notes + source.notes)
+
+
+def _resembled(heading: str, present: Collection[str]) -> str | None:
+    """The known column that a heading such as "Delay (units)" may be, unless it is ``present``."""
+    names = {name: column for name, column in _HEADINGS.items() if column not in present}
+    if close := get_close_matches(_key(heading), names, n=1, cutoff=0.85):
+        return names[close[0]]
+    words = re.findall(r"[^\W_]+", _key(heading))
+    for name in sorted(names, key=len, reverse=True):  # sample_delay comes before delay
+        stem = squeezed(name).removesuffix("s")
+        if name in words or (len(stem) >= _SHORTEST_WORD and stem in "".join(words)):
+            return names[name]
+    return None
+
+
+def _unread_heading_note(heading: str, column: str) -> str:
+    """Say that a column was not read, and give the option that would read it."""
+
+    def option(column: str) -> str:
+        return f"--column {as_argument(f'{column}={plain(heading)}')}"
+
+    note = f"column {heading!r} is only copied; did you mean {column!r}? Then give {option(column)}"
+    if column == "delay":
+        note += f", or if only the samples are late, {option('sample_delay')}"
+    return note
 
 
 def _places(header: FileRow, renamed: Mapping[str, str]) -> dict[str, list[int]]:

@@ -15,7 +15,7 @@ from .._plans.plan import Plan, with_prompt_screening
 from .._plans.support import Topic
 from .default_route import certified
 
-KEY = "uaoql_if_only_samples_late"
+LATE_SAMPLES_KEY = "uaoql_if_only_samples_late"
 
 
 def late_samples_findings(
@@ -35,4 +35,4 @@ def late_samples_findings(
         "the delay as sample_delay (--sample-delay), or in a plan file only at the levels that "
         "sample."
     )
-    return [Finding("Beware", text, {KEY: limit})]
+    return [Finding("Beware", text, {LATE_SAMPLES_KEY: limit})]

@@ -1,4 +1,6 @@
+import json
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -18,5 +20,17 @@ def command(capsys, tmp_path, monkeypatch):
             assert not out
             assert run.err.count("\n") == 1
         return run.err if fails else out
+
+    return run
+
+
+@pytest.fixture
+def table(command):
+    """Run `cspmdp table` on a text. Returns its rows, its CSV or its error."""
+
+    def run(text, flags="--json", encoding="utf-8", fails=False):
+        Path("plans.csv").write_bytes(text.encode(encoding))
+        out = command(f"table plans.csv {flags}", fails)
+        return json.loads(out) if "--json" in flags and not fails else out
 
     return run

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import releases
 from examples import ROOT
 
 import cspmdp
@@ -283,6 +284,35 @@ def test_plots_are_saved(command, line, start):
 def test_bad_input_is_one_line_and_writes_nothing(command, line, cause):
     assert cause in command(line, fails=True)
     assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "design csp1 -f 1/10 --aoql 5% --save x.png --plot x.png",
+        "best-plan --uaoql 20% -p 2% --plot x.svg --save ./x.svg",
+        "table plans.csv -o x.pdf --plot x.pdf",
+    ],
+)
+def test_one_file_cannot_take_two_outputs(command, line):
+    assert "give each its own file" in command(line, fails=True)
+    assert not list(Path().iterdir())
+
+
+def test_every_command_gives_the_version_in_its_json(tmp_path):
+    lines = {line.split()[0]: line for line in releases.COMMANDS}
+    assert lines.keys() == releases.flags().keys()
+    for line in lines.values():
+        answer = releases.run_command(line, tmp_path)
+        for each in answer if isinstance(answer, list) else [answer]:
+            assert each["version"] == cspmdp.__version__
+
+
+def test_evaluate_adds_the_capped_aoql_and_keeps_the_uncapped_one(command):
+    line = "evaluate csp1 -i 121 -f 1/10 --detection 95% --max-incoming 10% --json"
+    facts = json.loads(command(line))
+    assert facts["aoql"] == pytest.approx(0.05)
+    assert facts["capped_aoql"] == facts["inner_peak"] < 0.01
 
 
 def test_python_dash_m_returns_the_status():

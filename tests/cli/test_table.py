@@ -10,16 +10,6 @@ import pytest
 import cspmdp
 
 
-@pytest.fixture
-def table(command):
-    def run(text, flags="--json", encoding="utf-8", fails=False):
-        Path("plans.csv").write_bytes(text.encode(encoding))
-        out = command(f"table plans.csv {flags}", fails)
-        return json.loads(out) if "--json" in flags and not fails else out
-
-    return run
-
-
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 @pytest.mark.parametrize(
     "text",
@@ -248,53 +238,6 @@ def test_every_output_has_the_whole_list_of_assumptions(table, command):
     assert "in every row, it is assumed that each result is acted on at once" in command.err
     assert "on lines 2, 4, it is assumed that inspection is perfect" in command.err
     assert "on line 3, it is assumed that inspection finds 80%" in command.err
-
-
-def test_a_delay_as_a_column_and_as_an_option(table, command):
-    text = "plan,i,f,Delay\ncsp1,50,0.1,20\ncsp1,50,0.1,0\ncsp2,50,0.1,\n"
-    assert [row["uaoql_exact"] for row in table(text)][:2] == ["27/100", "3/20"]
-    assert "column delay was read as the units" in command.err
-    rows = table(text, "--json --delay 20")
-    assert [row["uaoql_exact"] for row in rows] == ["27/100", "3/20", "18/55"]
-    assert "20 units late" in rows[2]["assumes"]
-    assert not command.err
-
-
-@pytest.mark.parametrize("cell", ["2 days", "1.5", "-1", "10-Jan"])
-def test_a_column_that_cannot_be_the_delay_is_copied_unless_asked_for(table, command, cell):
-    text = f"plan,i,f,delay\ncsp1,50,0.1,20\ncsp1,50,0.1,{cell}\n"
-    assert [row["uaoql"] for row in table(text)] == [0.15, 0.15]
-    assert "'delay' is only copied, since on line 3, delay" in command.err
-    assert "line 3: delay" in table(text, "--column delay=delay", fails=True)
-    assert "line 4: the cell for i" in table(f"{text}csp1,,0.1,3\n", fails=True)
-
-
-def test_a_remainder_in_plans_for_units(table, command):
-    text = "plan,i,f,sampling,remainder\ncsp1,50,0.1,block,Screen\ncsp5,50,0.1,,\n"
-    held, csp5 = table(text)
-    assert held["uaoql"] == csp5["uaoql"] < 0.15
-    assert "remainder was read in plans for units too" in command.err
-    assert (
-        table("plan,i,f\ncsp1,50,0.1\n", "--json --sampling block --remainder screen")[0]["uaoql"]
-        == csp5["uaoql"]
-    )
-    assert "not supported" in table("plan,i,f\ncsp1,50,0.1\n", "--remainder discard", fails=True)
-
-
-@pytest.mark.parametrize(("cell", "flags"), [("discard", ""), ("n/a", ""), ("screen", "--delay 0")])
-def test_a_remainder_that_only_lots_can_take_is_left_to_them(table, command, cell, flags):
-    text = "plan,i,f,n,c,lot size,remainder,false alarm\n"
-    text += f"sksp2,2,0.5,5,0,20,discard\ncsp1,9,0.1,,,,{cell},1%\n"
-    lots, units = table(text, f"--json {flags}")
-    assert lots["uaoql"] == cspmdp.uaoql(cspmdp.sksp2(2, 0.5, 5, 0, 20, "discard")).value
-    assert units["uaoql"] == cspmdp.uaoql(cspmdp.csp1(9, 0.1), false_alarm="1%").value
-    assert "remainder is not used on line 3, since" in command.err
-
-
-def test_so_is_such_an_option(table, command):
-    text = "plan,i,f,n,c,lot size\nsksp2,2,0.5,5,0,20\ncsp1,50,0.1\n"
-    assert table(text, "--json --remainder discard")[1]["uaoql"] == 0.15
-    assert "remainder is not used on line 3" in command.err
 
 
 def test_several_units_from_each_block(table, command):
