@@ -6,9 +6,12 @@ decimals for proofs in bounds, numpy arrays for curves, and sympy expressions fo
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, getcontext, localcontext
 from fractions import Fraction
+from math import log10
 from typing import Any, Protocol
+
+GUARD_DIGITS = 10  # beyond the precision, in a quotient that is cut off before it is rounded
 
 
 class Numeric(Protocol):
@@ -47,6 +50,19 @@ def unchanged(value: Fraction) -> Fraction:
 def to_decimal(value: Fraction | int) -> Decimal:
     """Round a fraction to the current precision."""
     return Decimal(value.numerator) / value.denominator
+
+
+def quotient(numerator: int, denominator: int, number: Convert) -> Numeric:
+    """``number(Fraction(numerator, denominator))``, for integers of thousands of digits.
+
+    In decimals only the leading digits of the quotient are worked out. That is far quicker than
+    reducing the fraction and converting both of its parts.
+    """
+    if number is not to_decimal or not numerator:
+        return number(Fraction(numerator, denominator))
+    leading_zeros = int((denominator.bit_length() - numerator.bit_length()) * log10(2))
+    places = getcontext().prec + GUARD_DIGITS + max(leading_zeros, 0)
+    return Decimal(numerator * 10**places // denominator).scaleb(-places)
 
 
 def decimals(digits: int) -> AbstractContextManager[Context]:

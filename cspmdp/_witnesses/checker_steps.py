@@ -6,7 +6,7 @@ Nature's decision is a share x, as in a rule. Everything is in exact fractions.
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
-from math import comb
+from math import comb, lcm, prod
 from typing import NamedTuple, Protocol
 
 from .._plans.level import Level
@@ -107,8 +107,27 @@ class UnitSteps:
 class _Acceptance(NamedTuple):
     """What the sample makes of a lot with some number of defectives."""
 
-    chance: Fraction
+    samples: int  # how many of the C(M, n) possible samples accept it
     left: Fraction  # the mean defectives outside the sample, given acceptance
+
+
+class _Choices:
+    """Binomial coefficients, each from the one before if that is near: the search keeps close."""
+
+    def __init__(self) -> None:
+        self._items, self._taken, self._ways = 0, 0, 1
+
+    def count(self, items: int, taken: int) -> int:
+        """C(items, taken), for items >= taken, by C(a, r) = C(a - 1, r) a / (a - r)."""
+        low, high = sorted((items, self._items))
+        if taken != self._taken or 8 * (high - low) > taken:
+            ways = comb(items, taken)
+        else:
+            between = range(low + 1, high + 1)
+            above, below = prod(between), prod(a - taken for a in between)
+            ways = self._ways * above // below if items == high else self._ways * below // above
+        self._items, self._taken, self._ways = items, taken, ways
+        return ways
 
 
 class LotSteps:
@@ -119,25 +138,27 @@ class LotSteps:
         self._claim, self.level, self._skipped = claim, level, 1 / level.f - 1
         self._lot, self._n, self._c = claim.plan.lot_size, level.n, level.c
         self._samples = comb(self._lot, self._n)
-        self._acceptance = cache(self._count)
+        self._acceptance, self._choices = cache(self._count), _Choices()
 
     def allows(self, x: Submission) -> bool:
         return not isinstance(x, Burst) and 0 <= x <= 1 and (x * self._lot).denominator == 1
 
     def _count(self, k: int) -> _Acceptance:
         """Count the samples that accept a lot with k defectives, and what they leave in it."""
-        accepting = left = ways = 0
-        good = self._lot - k
-        for found in range(min(self._c, k), max(self._n - good, 0) - 1, -1):
-            if ways:  # C(k, found) C(good, n - found), from its value at found + 1
-                ways *= (found + 1) * (good - self._n + found + 1)
-                ways //= (k - found) * (self._n - found)
-            else:
-                ways = comb(k, found) * comb(good, self._n - found)
-            accepting, left = accepting + ways, left + (k - found) * ways
-        # Where no sample accepts, k - c carries on the rise of the mean.
-        mean = Fraction(left, accepting) if accepting else Fraction(k - self._c)
-        return _Acceptance(Fraction(accepting, self._samples), mean)
+        good, n = self._lot - k, self._n
+        fewest, most = max(n - good, 0), min(self._c, k)  # defectives in a sample that accepts
+        if fewest > most:  # none accepts, and k - c carries on the rise of the mean
+            return _Acceptance(0, Fraction(k - self._c))
+        # C(k, x) C(good, n - x) samples hold x defectives. Horner's rule sums those numbers as
+        # multiples of the one at x = most, which keeps the long integers out of the loop.
+        accepting, left, scale = 1, k - fewest, 1
+        for x in range(fewest + 1, most + 1):
+            # The samples with x - 1 defectives are above / below times those with x.
+            above, below = x * (good - n + x), (k - x + 1) * (n - x + 1)
+            scale *= below
+            accepting, left = scale + accepting * above, (k - x) * scale + left * above
+        at_most = comb(k, most) * self._choices.count(good, n - most)
+        return _Acceptance(at_most * accepting // scale, Fraction(left, accepting))
 
     def _outcome(self, k: int, accepted: Fraction, escaped: Fraction) -> Outcome:
         lot, skipped = self._lot, self._skipped
@@ -154,8 +175,19 @@ class LotSteps:
     def outcome(self, x: Submission) -> Outcome:
         assert not isinstance(x, Burst)
         k = int(x * self._lot)
-        chance, left = self._acceptance(k)
+        accepting, left = self._acceptance(k)
+        chance = Fraction(accepting, self._samples)
         return self._outcome(k, chance, chance * left)
+
+    def _coefficients(self, excess: Excess) -> tuple[Fraction, ...]:
+        """The a, b, c, d and e of :meth:`never_exceeds`, from the excess at five points."""
+        zero, one = Fraction(0), Fraction(1)
+        a = excess(self._outcome(0, zero, zero))
+        b = excess(self._outcome(1, zero, zero)) - a
+        c = excess(self._outcome(0, one, zero)) - a
+        d = excess(self._outcome(1, one, zero)) - a - b - c
+        e = excess(self._outcome(0, zero, one)) - a
+        return a, b, c, d, e
 
     def never_exceeds(self, excess: Excess) -> bool:
         """Whether no decision has a positive excess.
@@ -164,23 +196,29 @@ class LotSteps:
         mean defectives left given acceptance. As k rises P falls and L rises, so the ends of a
         range of k bound all within it. A range that this does not settle is halved.
         """
-        zero, one = Fraction(0), Fraction(1)
-        a = excess(self._outcome(0, zero, zero))
-        b = excess(self._outcome(1, zero, zero)) - a
-        c = excess(self._outcome(0, one, zero)) - a
-        d = excess(self._outcome(1, one, zero)) - a - b - c
-        e = excess(self._outcome(0, zero, one)) - a
+        coefficients = self._coefficients(excess)
+        # Only the sign matters, so denominators are multiplied out: reducing them would be slow.
+        scale = lcm(*(x.denominator for x in coefficients))
+        a, b, c, d, e = (int(x * scale) for x in coefficients)
+
+        def settled(low: int, high: int) -> bool:
+            """Whether a bound on the excess from ``low`` to ``high`` is at most 0."""
+            first, last = self._acceptance(low), self._acceptance(high)
+            left, per = (last if e > 0 else first).left.as_integer_ratio()
+            factor = (c + d * (high if d > 0 else low)) * per + e * left
+            accepting = (first if factor > 0 else last).samples
+            return (
+                a + b * (high if b > 0 else low)
+            ) * per * self._samples + accepting * factor <= 0
+
         ranges = [(0, self._lot)]
         while ranges:
             low, high = ranges.pop()
-            first, last = self._acceptance(low), self._acceptance(high)
-            factor = c + d * (high if d > 0 else low) + e * (last if e > 0 else first).left
-            chance = (first if factor > 0 else last).chance
-            if a + b * (high if b > 0 else low) + chance * factor <= 0:
+            if settled(low, high):
                 continue
             if high - low > 1:
                 ranges += [(low, (low + high) // 2), ((low + high) // 2, high)]
-            elif any(excess(self.outcome(Fraction(k, self._lot))) > 0 for k in (low, high)):
+            elif not (settled(low, low) and settled(high, high)):  # at one k the bound is exact
                 return False
         return True
 

@@ -1,12 +1,14 @@
 import ast
 from dataclasses import replace
 from fractions import Fraction
+from math import comb
 
 import pytest
 from examples import LADDER, ROOT
 
 import cspmdp
 from cspmdp import Rule, SolverError, TimeShare, uaoql
+from cspmdp._witnesses.checker_steps import LotSteps
 
 PLAN = cspmdp.csp1(50, "1/10")
 TINY = Fraction(1, 10**8)
@@ -124,3 +126,15 @@ def test_potentials_must_be_exact():
     plan = cspmdp.csp1(1, "1/10")
     huge = {"screen": ((0, 1e300),), "sample": ((0, 1e300),)}
     assert rejected(uaoql(plan), "not a fraction", potentials=huge)
+
+
+def test_the_checker_counts_large_samples_as_the_definition_does():
+    """It steps from one k to the next, so k goes both ways, in short steps and in long ones."""
+    lot, n, c = 900, 300, 7
+    worst = cspmdp.uaoql(cspmdp.sksp2(1, "1/2", n, c, lot))
+    steps = LotSteps(worst, worst.plan.levels[0])
+    for k in (0, 3, 7, 8, 20, 12, 13, 400, 390, 425, 600, 607, 601, 608, 900):
+        samples = [comb(k, x) * comb(lot - k, n - x) for x in range(c + 1)]
+        outcome = steps.outcome(Fraction(k, lot))
+        assert outcome.rejected == 1 - Fraction(sum(samples), comb(lot, n))
+        assert outcome.w * comb(lot, n) == sum((k - x) * ways for x, ways in enumerate(samples))

@@ -23,11 +23,13 @@ in y, which makes Y stochastically larger, and its mean no less.
 """
 
 from fractions import Fraction
+from functools import cached_property, lru_cache
 from heapq import heappop, heappush
 from math import comb, lgamma, log
 from typing import NamedTuple, cast
 
-from ..._base.arithmetic import Numeric
+from ..._base.arithmetic import Numeric, quotient
+from ..._base.counting import choose
 from ..inspector import Step
 from .base import (
     BITS_PER_DIGIT,
@@ -54,6 +56,30 @@ class _Range(NamedTuple):
     minus_ceiling: Numeric
     low: int
     high: int
+
+
+@lru_cache(maxsize=8192)  # the UAOQL and the reserve try the same k, at several precisions
+def _accepting_samples(lot_size: int, n: int, c: int, k: int) -> tuple[int, Fraction]:
+    """How many samples accept a lot with k defectives, and the mean of k - X over those samples.
+
+    C(k, x) C(M - k, n - x) samples hold x defectives. That number can have thousands of digits, so
+    it is computed for the least x only. The others are summed as multiples of it, over a common
+    denominator. From x to x + 1 the number is multiplied by
+
+        (k - x) (n - x) / ((x + 1) (M - k - n + x + 1)).
+
+    At least one sample must accept.
+    """
+    good = lot_size - k
+    least = max(0, n - good)
+    term = total = denominator = 1
+    total_missed = k - least
+    for x in range(least, min(c, k)):
+        divisor = (x + 1) * (good - n + x + 1)
+        term, denominator = term * ((k - x) * (n - x)), denominator * divisor
+        total, total_missed = total * divisor + term, total_missed * divisor + (k - x - 1) * term
+    accepting = comb(k, least) * choose(good, n - least) * total // denominator
+    return accepting, Fraction(total_missed, total)
 
 
 class LotSampling(Sampling):
@@ -96,19 +122,19 @@ class LotSampling(Sampling):
         return self._verdicts[k]
 
     def _hypergeometric(self, k: int) -> Verdict:
-        """P(X = x) = C(k, x) C(M - k, n - x) / C(M, n), in which k and n may change places."""
-        fewer, more = sorted((k, self.n))
-        others = self.lot_size - more
-        least = max(0, fewer - others)
-        accepting = found = 0  # the samples that accept, and the defectives in them all
-        samples = comb(more, least) * comb(others, fewer - least)
-        for x in range(least, min(self.c, fewer) + 1):
-            accepting, found = accepting + samples, found + x * samples
-            samples = samples * (more - x) * (fewer - x) // ((x + 1) * (others - fewer + x + 1))
-        chance = Fraction(accepting, comb(self.lot_size, fewer))
-        # Where no sample accepts, a mean of c keeps ``missed`` rising.
-        mean = Fraction(found, accepting) if accepting else Fraction(self.c)
-        return Verdict(*map(self.number, (chance, 1 - chance, k - mean)))
+        if k > self._most_accepted:  # no sample accepts; a mean of c for X keeps ``missed`` rising
+            return Verdict(*(self.number(Fraction(x)) for x in (0, 1, k - self.c)))
+        accepting, missed = _accepting_samples(self.lot_size, self.n, self.c, k)
+        return Verdict(
+            accepted=quotient(accepting, self._samples, self.number),
+            rejected=quotient(self._samples - accepting, self._samples, self.number),
+            missed=quotient(missed.numerator, missed.denominator, self.number),
+        )
+
+    @cached_property
+    def _samples(self) -> int:
+        """C(M, n), the number of possible samples."""
+        return choose(self.lot_size, self.n)
 
     def _kept(self, accepted: Numeric, rejected: Numeric) -> Numeric:
         """The chance that an inspected lot goes out."""
