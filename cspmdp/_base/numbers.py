@@ -93,20 +93,27 @@ def _spelt(text: str) -> str:
     return text.translate(_ASCII).lower()
 
 
-def _figure(figure: str, doubtful: str, subject: str) -> Fraction | None:
+def _figure(
+    figure: str, doubtful: str, subject: str, within: str = "", *, is_count: bool = False
+) -> Fraction | None:
     """One number, with any marks for thousands and decimals; None if it is not a number.
 
     Three digits after a single point or comma can be read both ways. That is an error for the
-    marks in ``doubtful``, and any other is taken to mark decimals.
+    marks in ``doubtful``, and any other is taken to mark decimals. The error suggests unambiguous
+    spellings of ``within``, the whole text. For a count, it suggests only whole numbers.
     """
     if both_ways := _THOUSANDS_OR_DECIMALS.fullmatch(figure):
         mark = both_ways["mark"]
         if mark in doubtful:
             decimal = figure.replace(mark, ".")
             decimal = decimal.rstrip("0").rstrip(".") if decimal.endswith("0") else decimal + "0"
+            readings = [figure.replace(mark, "")]
+            if not (is_count and "." in decimal):
+                readings.append(decimal)
+            advice = " or ".join((within or figure).replace(figure, each) for each in readings)
             raise InputError(
                 f"{subject}, which is ambiguous: the {mark!r} could mark thousands or decimals; "
-                f"write {figure.replace(mark, '')} or {decimal}"
+                f"write {advice}"
             )
     elif grouped := _GROUPED.fullmatch(figure):
         figure = figure.replace(grouped["mark"], "")
@@ -122,11 +129,12 @@ def _from_text(text: str, what: str, kind: _Kind) -> Fraction:
         if match["per_cent"]:  # no one writes thousands of per cent
             top, bottom = _figure(match["top"], "", subject), Fraction(100)
         elif match["bottom"]:
-            bottom = _figure(match["bottom"], ".,", subject)
+            bottom = _figure(match["bottom"], ".,", subject, match.string)
             too_few = kind is _SHARE and bottom is not None and bottom < 1000  # to hold thousands
-            top = _figure(match["top"], "" if too_few else ".,", subject)
+            top = _figure(match["top"], "" if too_few else ".,", subject, match.string)
         else:
-            top, bottom = _figure(match["top"], kind.doubtful, subject), Fraction(1)
+            top = _figure(match["top"], kind.doubtful, subject, is_count=kind is _WHOLE)
+            bottom = Fraction(1)
     if top is None or bottom is None:
         raise InputError(f"{subject}, which is not a number like {kind.examples}")
     if not bottom:
@@ -197,8 +205,13 @@ def exact(value: object, what: str, kind: _Kind = _ANY) -> Fraction:
     raise InputError(f"{what} must be a number, not {shown(value)}")
 
 
-def share(value: object, what: str, *, zero: bool = True, one: bool = True) -> Fraction:
-    """Read a fraction of one. ``zero`` and ``one`` say whether the ends are allowed."""
+def share(
+    value: object, what: str, *, zero: bool = True, one: bool = True, one_in: bool = True
+) -> Fraction:
+    """Read a fraction of one. ``zero`` and ``one`` say whether the ends are allowed.
+
+    A bare 10 is refused with the spellings that would do: 10% and, if ``one_in``, 1/10.
+    """
     number = exact(value, what, _SHARE)
     top, bottom = number.as_integer_ratio()
     if 0 < top < bottom or (zero and top == 0) or (one and top == bottom):
@@ -207,13 +220,20 @@ def share(value: object, what: str, *, zero: bool = True, one: bool = True) -> F
     message = f"{what} must be {span}, not {shown(value)}"
     bare = _spelt(shown(value)).strip("' ")
     if number >= 1 and re.fullmatch(r"[\d.,]{1,12}", bare):
-        message += f"; that could mean {bare}% or 1/{bare}, so write the one you mean"
+        figure = f"{float(number):.12g}"
+        meanings = [f"{figure}%"] if number < 100 or (one and number == 100) else []
+        if one_in and (one or number > 1) and not _THOUSANDS_OR_DECIMALS.fullmatch(figure):
+            meanings.append(f"1/{figure}")
+        if len(meanings) == 2:
+            message += f"; that could mean {' or '.join(meanings)}, so write the one you mean"
+        elif meanings:
+            message += f"; if you mean {meanings[0]}, write that"
     raise InputError(message)
 
 
 def read_confidence(value: object) -> Fraction:
     """Read a confidence. One below a half is more often a risk or a defect rate, so it warns."""
-    confidence = share(value, "confidence", zero=False, one=False)
+    confidence = share(value, "confidence", zero=False, one=False, one_in=False)
     if 2 * confidence < 1:
         warnings.warn(
             f"the confidence is only {given_percent(confidence)}, so the limit may be exceeded "

@@ -38,7 +38,7 @@ def test_the_spellings_offered_for_an_ambiguous_number_work(text, readings):
     with pytest.raises(InputError) as refusal:
         numbers.rate(f"1/{text}", "f")
     offered = re.search(r"write (\S+) or (\S+)$", str(refusal.value)).groups()
-    assert tuple(1 / numbers.rate(f"1/{figure}", "f") for figure in offered) == readings
+    assert tuple(1 / numbers.rate(spelling, "f") for spelling in offered) == readings
 
 
 def test_a_point_marks_decimals_in_a_quantity_that_need_not_be_whole():

@@ -334,7 +334,7 @@ def test_long_work_can_show_progress(capsys, monkeypatch):
     [
         (lambda: shipment(PLAN, 10**9 + 1), "n must be at most"),
         (lambda: shipment(PLAN, 0), "n must be at least"),
-        (lambda: shipment(PLAN, 500, 95), "could mean 95%"),
+        (lambda: shipment(PLAN, 500, 95), "mean 95%"),
         (lambda: shipment(PLAN, 500, "100%"), "below 1"),
         (lambda: shipment(PLAN, 500, 1 - Fraction(1, 10**20)), "confidence must be at most"),
         (lambda: shipment(PLAN, 5000, 1e-11), "confidence must be at least"),
