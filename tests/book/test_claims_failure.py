@@ -1,6 +1,5 @@
 """General claims of the chapter "After a failure"."""
 
-from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -10,7 +9,7 @@ from scipy.optimize import linprog
 from scipy.sparse import dok_array
 
 import cspmdp
-from cspmdp import Plan, aoq, uaoql
+from cspmdp import aoq, uaoql
 
 PLANS = list(product([1, 5, 50, 1000], [Fraction(1, 2), Fraction(3, 20), Fraction(1, 48)]))
 
@@ -20,8 +19,7 @@ PLANS = list(product([1, 5, 50, 1000], [Fraction(1, 2), Fraction(3, 20), Fractio
 def test_both_formulas_for_late_results(i, f, delay):
     escapes = (1 - f) * (1 / f + delay)
     assert uaoql(cspmdp.csp1(i, f, delay=delay)).exact == escapes / (i + 1 / f + 2 * delay)
-    screen, sample = cspmdp.csp1(i, f).levels
-    only_samples = Plan([screen, replace(sample, delay=delay)])
+    only_samples = cspmdp.csp1(i, f, sample_delay=delay)
     assert uaoql(only_samples).exact == escapes / (i + 1 / f + delay)
 
 
