@@ -90,7 +90,7 @@ def table(
     Examples:
       cspmdp table plans.csv
       cspmdp table plans.csv -o limits.csv --delimiter semicolon --details
-      cspmdp table goods.csv --plan csp1 --column "i=Passes" --column "f=Rate" -p 2%
+      cspmdp table goods.xlsx --plan csp1 --column "i=Passes needed" --column "f=Reduced rate"
     """
     defaults = {key: value for key, value in options.items() if value is not None}
     check_defaults(defaults)
