@@ -4,12 +4,15 @@ READY := .venv/installed
 BUILD := $(BIN)/jupyter-book build . -W -n --keep-going
 PYTEST := $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: book test notebook-check lint pdf lab bench reproduce record wheel-check reader-check clean
+.PHONY: book test test-all notebook-check lint pdf lab bench reproduce record wheel-check reader-check clean
 
 book: $(READY)
 	$(BUILD)
 
 test: $(READY)
+	$(PYTEST) -m "not notebooks and not slow"
+
+test-all: book
 	$(PYTEST) -m "not notebooks"
 
 notebook-check: $(READY)

@@ -18,6 +18,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+SLOW_FOLDERS = ("book", "browser")
+
+
+def pytest_itemcollected(item):
+    """Leave the tests of the book and its pages to `make test-all`."""
+    if item.path.parent.name in SLOW_FOLDERS:
+        item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def need():
     """Skip for want of something, unless CSPMDP_NO_SKIPS asks for a failure instead."""
