@@ -19,23 +19,13 @@ SAVED_WITHOUT_DELAY = (
 @click.option(
     "--reserve",
     metavar="N",
-    help="Defectives by which a process may get ahead of the target (default: as many as under "
-    "the cheapest CSP-1).",
+    help="Defectives by which a process may get ahead of the target, on average (default: as many "
+    "as under the cheapest CSP-1).",
 )
 @click.option(
     "--rates", metavar="LIST", help="The only rates to use, with commas (default: every 1/N)."
 )
-@click.option(
-    "--delay",
-    metavar="N",
-    help="Units made while each result is awaited, in screening too. Prints the rule for late "
-    "results, a bound on the reserve, and a simulated effort.",
-)
-@click.option(
-    "--sample-delay",
-    metavar="N",
-    help="The same for samples only. --delay is then left for screening (default: 0).",
-)
+@shared.delay_options
 @click.option(
     "--save",
     metavar="FILE",
@@ -56,7 +46,8 @@ def best_plan(
 ) -> None:
     """Find the plan that inspects least for a UAOQL and a reserve.
 
-    The inspector keeps a running balance, and reads the sampling rate from a table.
+    The inspector keeps a running balance, and reads the sampling rate from a table. With a
+    delay, the answer has the rule for late results, a bound on the reserve, and a simulated effort.
 
     \b
     Examples:

@@ -1,4 +1,7 @@
-"""From the inspector's policy to a few bands of balances, and the plan that they describe."""
+"""From the inspector's policy to his printed table, and to the ``Plan`` that it describes.
+
+A band is a range of consecutive balances that use the same rate.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -13,14 +16,15 @@ from .._base.graph import reachable
 from .._base.numbers import written
 from .._plans.level import Level
 from .._plans.plan import Plan
-from .inspectors_problem import InspectorsProblem, RateChoices, Valuation
+from .inspectors_problem import EvaluatedPolicy, InspectorsProblem, RateChoices
 from .ledger import Ledger
 
-# A balance that is seldom seen at the process average still matters when the process changes. So
-# this much weight, out of 1, is spread evenly over the balances.
-EVEN_WEIGHT = 0.01
-ATTEMPTS = 6
-RANGES_IN_A_LINE = 3
+# When bands are merged, a loss at a balance is weighted by how often the balance is visited. One
+# that is seldom visited at the process average still matters when the process changes. So this
+# much further weight is shared equally among all balances.
+UNIFORM_WEIGHT = 0.01
+ATTEMPTS = 6  # at merging bands, each with a smaller penalty for a band
+RANGES_IN_A_LINE = 3  # of the printed table, where one rate has several bands
 
 
 class Band(NamedTuple):
@@ -29,52 +33,69 @@ class Band(NamedTuple):
     low: int
     high: int
     f: Fraction
-    i: int  # the good samples in a row that earn ``good``
-    good: int
-    defective: int
+    i: int  # the number of good samples in a row that earn `good`
+    good: int  # points
+    defective: int  # points; negative for a cost
 
 
-def tidied(problem: InspectorsProblem, best: Valuation, allowance: float) -> Valuation:
-    """A policy with fewer bands, whose G is within ``allowance`` (relative) of that of ``best``.
+def with_fewer_bands(
+    problem: InspectorsProblem, optimum: EvaluatedPolicy, allowance: float
+) -> EvaluatedPolicy:
+    """A policy with fewer bands that loses at most the share ``allowance`` of the optimal G.
 
-    Rates often tie, or nearly, and the optimal policy then flickers between them.
+    Two rates are often almost equally good, and the optimal policy may then alternate between them
+    from one balance to the next, which makes a long table. If no shorter table is found,
+    ``optimum`` is returned.
     """
-    bands = 1 + np.count_nonzero(np.diff(best.policy))
-    worths = np.full((len(best.policy), len(problem.sizes)), -np.inf)
-    for place, (least, worth) in enumerate(problem.worths(best.values)):
-        worths[least:, place] = worth
-    regrets = worths.max(axis=1, keepdims=True) - worths
-    weights = problem.shares(best.policy) + EVEN_WEIGHT / len(best.policy)
-    price = affordable = allowance * best.units_per_sample
+    bands = _count_bands(optimum.policy)
+    # Both arrays have the shape (balances, rates). A rate that is not allowed has infinite regret.
+    action_values = np.full((len(optimum.policy), len(problem.intervals)), -np.inf)
+    for rate, (least, values) in enumerate(problem.action_values(optimum.relative_values)):
+        action_values[least:, rate] = values
+    regrets = action_values.max(axis=1, keepdims=True) - action_values
+    weights = problem.stationary_distribution(optimum.policy) + UNIFORM_WEIGHT / len(optimum.policy)
+    penalty = allowed_loss = allowance * optimum.units_per_sample
     for _ in range(ATTEMPTS):
-        policy = _cheapest_bands(weights[:, None] * regrets, price)
-        if 1 + np.count_nonzero(np.diff(policy)) >= bands:
+        policy = _least_penalised_policy(weights[:, None] * regrets, penalty)
+        if _count_bands(policy) >= bands:
             break
         found = problem.evaluate(policy)
-        if found.units_per_sample >= best.units_per_sample - affordable:
+        if found.units_per_sample >= optimum.units_per_sample - allowed_loss:
             return found
-        # That policy lost too much, perhaps at balances that the best one seldom visits.
-        weights, price = np.maximum(weights, problem.shares(policy)), price / 3
-    return best
+        # That policy lost too much, perhaps at balances that the optimal one seldom visits.
+        weights = np.maximum(weights, problem.stationary_distribution(policy))
+        penalty /= 3
+    return optimum
 
 
-def _cheapest_bands(losses: Floats, price: float) -> RateChoices:
-    """The policy with the least sum of losses, plus ``price`` for each band (Viterbi's method)."""
-    totals = losses.copy()  # from each balance up to the cap, for each rate at that balance
+def _count_bands(policy: RateChoices) -> int:
+    return 1 + int(np.count_nonzero(np.diff(policy)))
+
+
+def _least_penalised_policy(losses: Floats, penalty: float) -> RateChoices:
+    """The policy with the least sum of losses plus ``penalty`` for each band (Viterbi's method).
+
+    ``losses[b, r]`` is the loss from using the rate with index r at the balance b.
+    """
+    # totals[b, r] is the least total from b up to the cap, given the rate r at b, less a constant
+    # for each b.
+    totals = losses.copy()
     for balance in range(len(totals) - 2, -1, -1):
         above = totals[balance + 1]
-        totals[balance] += np.minimum(above - above.min(), price)
-    cheapest, enough = totals.argmin(axis=1), totals.min(axis=1) + price
-    policy = cheapest.copy()
+        totals[balance] += np.minimum(above - above.min(), penalty)
+    policy, total_if_changed = totals.argmin(axis=1), totals.min(axis=1) + penalty
     for balance in range(1, len(totals)):
-        if totals[balance, policy[balance - 1]] <= enough[balance]:
+        if totals[balance, policy[balance - 1]] <= total_if_changed[balance]:
             policy[balance] = policy[balance - 1]
     return policy
 
 
 def bands_of(ledger: Ledger, policy: RateChoices) -> tuple[Band, ...]:
-    """The bands of a policy. Balances that cannot occur join the band below them."""
-    entries = [ledger.entries[place] for place in policy]
+    """The bands of a policy, from the balance 0 up to the cap.
+
+    A balance that cannot be reached from 0 joins the band below it.
+    """
+    entries = [ledger.entries[rate] for rate in policy]
 
     def moves(balance: int) -> list[int]:
         changes = entries[balance].good, entries[balance].defective
@@ -83,8 +104,8 @@ def bands_of(ledger: Ledger, policy: RateChoices) -> tuple[Band, ...]:
     lows = [next(run) for _, run in groupby(sorted(reachable([0], moves)), entries.__getitem__)]
     bands = []
     for low, end in zip(lows, [*lows[1:], ledger.cap + 1], strict=True):
-        size, i, good, defective = entries[low]
-        bands.append(Band(low, end - 1, 1 / size, i, good, defective))
+        interval, i, good, defective = entries[low]
+        bands.append(Band(low, end - 1, 1 / interval, i, good, defective))
     return tuple(bands)
 
 
@@ -124,15 +145,19 @@ def late_instructions(bands: Sequence[Band]) -> str:
     """What the inspector must do in addition when results come late."""
     if len(bands) == 1:
         return "Hold each inspected unit until its result comes."
-    if_negative = "inspect every unit" if bands[0].f == 1 else "use the row for the balance 0"
+    if_negative = "use the row for the balance 0"
+    if bands[0].f == 1:
+        if_negative = f"inspect every unit, and {if_negative}"
     words = (
         "Hold each inspected unit, and note the row in which it was drawn. When its result comes, "
-        "add or subtract the amount in that row, whatever the balance is by then. While the "
-        f"balance is negative, {if_negative}"
+        "add or subtract the amount in that row, even if the balance has moved to another. While "
+        f"the balance is negative, {if_negative}."
     )
-    words += ", with the amounts of the row for 0." if bands[0].f == 1 else "."
     if any(band.i > 1 for band in bands):
-        words += " Count good samples afresh whenever a result's row differs from the last one's."
+        words += (
+            " Also count good samples afresh whenever a result comes from another row than the "
+            "result before it."
+        )
     return words
 
 
@@ -140,11 +165,11 @@ def rate_table(bands: Sequence[Band]) -> Table:
     """The table that the inspector follows, with one row for each rate."""
     rows = []
     for f, group in groupby(sorted(bands, key=lambda band: -band.f), lambda band: band.f):
-        alike = list(group)
-        spans = [f"{b.low} to {b.high}" if b.low < b.high else f"{b.low}" for b in alike]
+        at_this_rate = list(group)
+        spans = [f"{b.low} to {b.high}" if b.low < b.high else f"{b.low}" for b in at_this_rate]
         starts = range(0, len(spans), RANGES_IN_A_LINE)
         balances = ",\n".join(", ".join(spans[at : at + RANGES_IN_A_LINE]) for at in starts)
-        band = alike[0]
+        band = at_this_rate[0]
         good = f"{band.good:+}" + (f" for {band.i} in a row" if band.i > 1 else "")
         rows.append((balances, "all" if f == 1 else written(f), good, f"{band.defective:+}"))
     return Table(("balance", "inspect", "good sample", "defective"), rows, instructions(bands))

@@ -1,4 +1,9 @@
-"""The plan with the least inspection, for a given UAOQL and reserve."""
+"""The plan with the least inspection, for a given UAOQL and reserve.
+
+``best_question`` reads the arguments. ``ledger`` puts the inspector's balance into whole points,
+``inspectors_problem`` chooses the rate at each balance, and ``bands`` turns that policy into a
+table and a ``Plan``. ``late_results`` covers the same table when results come late.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -15,23 +20,25 @@ from .._base.report import Finding, Report
 from .._plans.assumptions import assumptions
 from .._plans.plan import MAX_LEVELS, Plan
 from . import ledger as ledgers
-from .bands import Band, bands_of, late_instructions, plan_of, rate_table, tidied
+from .bands import Band, bands_of, late_instructions, plan_of, rate_table, with_fewer_bands
 from .best_question import BestPlanRequest, read_question
-from .inspectors_problem import InspectorsProblem, Valuation
+from .inspectors_problem import EvaluatedPolicy, InspectorsProblem
 from .late_results import LateBestPlan, reserve_per_unit_of_delay, with_late_results
 from .ledger import Ledger, cost
 from .tabulated import Tabulated
 
-# When the plan's balance is rounded, the bound on effort is computed on a finer grid. It has at
-# least the first number of balances, so as to round far less than the plan does, and at most the
-# second, which keeps the work to seconds.
+# When the plan's amounts are rounded, the lower bound on effort is computed on a finer grid. It has
+# at least the first number of balances, so that it rounds far less than the plan does, and at most
+# the second, which keeps the work to seconds.
 BOUND_BALANCES = (4 * MAX_LEVELS, 2**18)
-BOUND_TIE = 1e-3  # relative: how near the bound comes to the best that its grid can prove
-BOUND_ROUNDS = 10  # a few usually do; near p = 1 they can run on, at a second each, for little
-# The share of effort that may be added for a shorter table. On the exact grid only ties are used.
+# Policy iteration on that grid stops within this share of its optimum, or after this many rounds.
+# A few rounds are usually enough. Near p = 1 further ones take a second each, and gain little.
+BOUND_TIE, BOUND_ROUNDS = 1e-3, 10
+# The share of effort that may be added to get a shorter table. With an exact ledger, bands are
+# merged only where the rates tie.
 EXACT_ALLOWANCE, COARSE_ALLOWANCE = 1e-10, 2e-3
-NO_GAP = 1e-9  # relative: a smaller gap is the rounding of floats
-PLAIN_DENOMINATOR = 10**4  # enough for any target typed to a hundredth of a percent
+NO_GAP = 1e-9  # a relative difference below this is taken for floating-point error
+TYPED_DENOMINATOR = 10**4  # enough for any target typed to a hundredth of a percent
 
 
 @dataclass(frozen=True)
@@ -49,8 +56,9 @@ class BestPlan(Tabulated):
         and ``reserve`` with these ``rates``, under probability sampling. As in every ``Plan``,
         the rate must depend only on the results of the samples so far.
     uaoql, reserve, p : Fraction
-        The question. Under ``plan``, any process can expect at most ``uaoql * n + reserve``
-        defectives to pass in any n units. Where the plan's own limit is below ``uaoql``,
+        The arguments. Under ``plan`` and any process, the mean number of defectives that pass in
+        any T units in a row is at most ``uaoql * T + reserve``. One shipment can hold more; see
+        :func:`~cspmdp.shipment`. Where the plan's own limit is below ``uaoql``,
         ``cspmdp.uaoql(plan).reserve`` is measured at that lower limit, and can exceed ``reserve``.
     rates : tuple of Fraction, or None
         The rates that were offered; None stands for every 1/N.
@@ -58,7 +66,7 @@ class BestPlan(Tabulated):
         The table. At balances ``low`` to ``high`` the rate is ``f``; ``i`` good samples in a row
         add ``good``, and a defective adds ``defective``. The last ``high`` is the cap.
     point : Fraction
-        What 1 in the balance is worth, in defectives.
+        What one point of the balance is worth, in defectives.
     gap : float
         How far ``afi`` may be above the least possible, as a share of ``afi_bound``.
     """
@@ -85,7 +93,7 @@ class BestPlan(Tabulated):
         full inspection. The UAOQL then stays at most ``uaoql``, and the reserve grows.
 
         This is not ``Plan(best.plan.levels, delay=d)``, whose inspector throws away the results
-        that arrive while he waits to change the rate, and whose UAOQL is far higher.
+        that arrive while he waits to change the rate, and whose UAOQL exceeds the target.
 
         Parameters
         ----------
@@ -167,15 +175,15 @@ class BestPlan(Tabulated):
             "depends only on the results of their samples, none inspects less"
         )
         if self.gap > NO_GAP:
-            text += f" than {_rounded_down(self.afi_bound)}"
+            text += f" than {_percent_rounded_down(self.afi_bound)}"
             text += f", a relative gap of {percent(self.gap, 2)}"
         offered = self.rates and [str(f) for f in self.rates]
         values = {"rates": offered, "afi_bound": self.afi_bound, "gap": self.gap}
         return Finding("Bound", f"{text}.", values)
 
 
-def _rounded_down(bound: float) -> str:
-    """A lower bound as a percentage that is still one."""
+def _percent_rounded_down(bound: float) -> str:
+    """A lower bound as a percentage, rounded down so that the printed number is also a bound."""
     return percent(float(Context(prec=4, rounding=ROUND_FLOOR).create_decimal(bound)), 4)
 
 
@@ -199,10 +207,11 @@ def best_plan(
     p : number or str
         The process average, at which inspection is to be least.
     reserve : number or str, optional
-        How many defectives a process may expect to get ahead of the limit; at most 10,000. More
-        reserve buys less inspection. The default is the reserve of the cheapest CSP-1 for the same
-        target, rounded up to a tenth, so that the risk is like that of the plan being replaced.
-        That CSP-1 has f from 1/2 to 1/100, or one of ``rates``.
+        The most by which the mean number of defectives that pass in any T units may exceed
+        ``uaoql * T``; at most 10,000. A larger reserve allows less inspection. The default is the
+        reserve of the cheapest CSP-1 for the same target, rounded up to a tenth. That CSP-1 has f
+        from 1/2 to 1/100, or one of ``rates``. Equal reserves do not mean equal risk to one
+        shipment, which is usually greater under the best plan.
     rates : iterable of rates, or text with commas, optional
         The only rates to use, such as ``["1", "1/2", "1/5"]``. By default, every 1/N that the
         reserve allows. There may be at most 1,000.
@@ -212,8 +221,8 @@ def best_plan(
     BestPlan
         Optimal if the balance needs at most 5,000 values: about the reserve times the target's
         denominator. Otherwise credits are rounded down and costs up, which keeps the guarantee.
-        ``afi_bound`` then comes from a finer grid with credits rounded up and costs down. No plan
-        can beat an inspector who is paid too well, so ``gap`` bounds the loss.
+        ``afi_bound`` then comes from a finer grid with credits rounded up and costs down. That
+        rounding can only lower the least effort, so ``gap`` bounds what the plan loses.
 
     Raises
     ------
@@ -230,20 +239,20 @@ def best_plan(
     ledger, is_exact = _ledger(asked)
     problem = InspectorsProblem(ledger, float(asked.p))
     optimum = problem.solve()
-    chosen = tidied(problem, optimum, EXACT_ALLOWANCE if is_exact else COARSE_ALLOWANCE)
+    chosen = with_fewer_bands(problem, optimum, EXACT_ALLOWANCE if is_exact else COARSE_ALLOWANCE)
     bands = bands_of(ledger, chosen.policy)
-    _check(bands, ledger.point, asked.g, asked.reserve)
+    _check_guarantee(bands, ledger.point, asked.g, asked.reserve)
 
-    least = _floor(asked)
+    least = _simple_lower_bound(asked)
     if is_exact:
-        least = max(least, 1 / Fraction(problem.most_units_per_sample(optimum.values)))
-    elif least * optimum.units_per_sample < 1 - BOUND_TIE:  # otherwise the floor is near enough
+        least = max(least, 1 / Fraction(problem.most_units_per_sample(optimum.relative_values)))
+    elif least * optimum.units_per_sample < 1 - BOUND_TIE:  # otherwise that bound is near enough
         relaxed, solution = _relaxed(asked, problem, optimum)
-        least = max(least, 1 / Fraction(relaxed.most_units_per_sample(solution.values)))
+        least = max(least, 1 / Fraction(relaxed.most_units_per_sample(solution.relative_values)))
     afi_bound = float(least) if float(least) <= least else math.nextafter(least, 0)
     name = f"Best plan (UAOQL = {_in_full(100 * asked.g)}%, p = {_in_full(100 * asked.p)}%, "
     return BestPlan(
-        afi=min(max(1 / chosen.units_per_sample, afi_bound), 1.0),  # against rounding
+        afi=min(max(1 / chosen.units_per_sample, afi_bound), 1.0),  # rounding may cross either end
         afi_bound=afi_bound,
         uaoql=asked.g,
         reserve=asked.reserve,
@@ -256,39 +265,46 @@ def best_plan(
 
 
 def _ledger(asked: BestPlanRequest) -> tuple[Ledger, bool]:
-    """A safe ledger that a plan has enough levels for, and whether it is exact."""
-    g, reserve, sizes = asked.g, asked.reserve, asked.sizes
+    """A ledger that keeps the guarantee and fits the levels of a Plan, and whether it is exact."""
+    g, reserve, intervals = asked.g, asked.reserve, asked.intervals
     # With one rate there is nothing to decide, and so no balance to keep.
-    ledger = ledgers.exact(g, reserve if len(sizes) > 1 else Fraction(0), sizes)
+    ledger = ledgers.exact(g, reserve if len(intervals) > 1 else Fraction(0), intervals)
     if ledger.cap < MAX_LEVELS:
         return ledger, True
-    # A computed target such as 1 - 0.95 is a hair above 5%, whose own ledger is then safe, has
-    # plainer numbers, and loses nothing. It must pay for the same rates.
-    plain = g.limit_denominator(PLAIN_DENOMINATOR)
-    pays = cost(sizes[0], plain) <= 0 and cost(sizes[-1], plain) <= reserve
-    if pays and 0 < g - plain < NO_GAP * g:
-        ledger = ledgers.exact(plain, reserve, sizes)
+    # A computed target such as 1 - 0.95 exceeds 5% by a rounding error. The exact ledger for 5%
+    # then keeps the guarantee, and has simpler numbers. But a lower target raises each cost, so
+    # check that the balance 0 still allows the highest rate, and the cap the lowest.
+    typed = g.limit_denominator(TYPED_DENOMINATOR)
+    allows_all_rates = cost(intervals[0], typed) <= 0 and cost(intervals[-1], typed) <= reserve
+    if allows_all_rates and 0 < g - typed < NO_GAP * g:
+        ledger = ledgers.exact(typed, reserve, intervals)
         if ledger.cap < MAX_LEVELS:
             return ledger, False
-    return ledgers.safe(g, reserve, sizes, MAX_LEVELS, float(asked.p)), False
+    return ledgers.rounded_down(g, reserve, intervals, MAX_LEVELS, float(asked.p)), False
 
 
-def _floor(asked: BestPlanRequest) -> Fraction:
-    """No plan inspects less than its lowest rate, nor than 1 - g/p of a steady process."""
-    return max(1 / asked.sizes[-1], 1 - asked.g / asked.p if asked.p else Fraction(0))
+def _simple_lower_bound(asked: BestPlanRequest) -> Fraction:
+    """The larger of the lowest allowed rate and 1 - g/p. No plan inspects a smaller fraction."""
+    return max(1 / asked.intervals[-1], 1 - asked.g / asked.p if asked.p else Fraction(0))
 
 
 def _in_full(value: Fraction) -> str:
     return f"{float(value):.10g}"
 
 
-def _check(bands: Sequence[Band], point: Fraction, g: Fraction, reserve: Fraction) -> None:
-    """Prove the guarantee from the table alone, in exact fractions: the balance is a potential."""
+def _check_guarantee(
+    bands: Sequence[Band], point: Fraction, g: Fraction, reserve: Fraction
+) -> None:
+    """Prove from the table alone, in exact fractions, that the UAOQL and the reserve are met.
+
+    These are the conditions of the theorem "The guarantee": no amount exceeds its exact value, no
+    defective makes the balance negative, and the cap is within the reserve. Raises SolverError.
+    """
     for band in bands:
-        size = 1 / band.f
+        interval = 1 / band.f
         if not (
-            band.good * point <= band.i * g * size
-            and band.defective * point <= g * size - (size - 1)
+            band.good * point <= band.i * g * interval
+            and band.defective * point <= g * interval - (interval - 1)
             and band.low + band.defective >= 0
             and band.high * point <= reserve
         ):
@@ -296,13 +312,16 @@ def _check(bands: Sequence[Band], point: Fraction, g: Fraction, reserve: Fractio
 
 
 def _relaxed(
-    asked: BestPlanRequest, safe: InspectorsProblem, start: Valuation
-) -> tuple[InspectorsProblem, Valuation]:
-    """The problem on a finer grid that rounds in the inspector's favour, and its solution."""
-    g, reserve, sizes = asked.g, asked.reserve, asked.sizes
+    asked: BestPlanRequest, coarse: InspectorsProblem, start: EvaluatedPolicy
+) -> tuple[InspectorsProblem, EvaluatedPolicy]:
+    """The problem on a finer grid with every amount rounded up, and a nearly optimal policy.
+
+    Policy iteration begins from ``start``, the solution of the plan's own problem ``coarse``.
+    """
+    g, reserve = asked.g, asked.reserve
     fewest, most = BOUND_BALANCES
     balances = min(max(math.ceil(reserve / g) + 1, fewest), most)
-    problem = InspectorsProblem(ledgers.generous(g, reserve, sizes, balances), safe.p)
-    nearest = problem.balances * safe.ledger.cap // max(problem.ledger.cap, 1)
-    policy = np.minimum(start.policy[nearest], problem.boldest())
+    problem = InspectorsProblem(ledgers.rounded_up(g, reserve, asked.intervals, balances), coarse.p)
+    on_coarse_grid = problem.balances * coarse.ledger.cap // max(problem.ledger.cap, 1)
+    policy = np.minimum(start.policy[on_coarse_grid], problem.lowest_rates())
     return problem, problem.solve(policy, BOUND_TIE, BOUND_ROUNDS)

@@ -13,7 +13,7 @@ from .ledger import cost
 MAX_RESERVE = 10**4
 MAX_RATES = 1000
 SMALLEST_TARGET = Fraction(1, 10**9)
-DEFAULT_SPARSEST = 100  # the default reserve is that of a CSP-1 that samples at least 1 in so many
+DEFAULT_LONGEST_INTERVAL = 100  # the default reserve comes from a CSP-1 with f of 1/100 or more
 
 
 class BestPlanRequest(NamedTuple):
@@ -21,9 +21,9 @@ class BestPlanRequest(NamedTuple):
 
     g: Fraction
     p: Fraction
-    reserve: Fraction
+    reserve: Fraction  # in defectives
     rates: tuple[Fraction, ...] | None  # as offered, highest first; None for every 1/N
-    sizes: list[Fraction]  # N = 1/f for each of them that the reserve allows
+    intervals: list[Fraction]  # N = 1/f for each rate that the reserve allows, shortest first
 
 
 def read_question(
@@ -34,14 +34,14 @@ def read_question(
     if g < SMALLEST_TARGET:
         raise InputError(f"the UAOQL target must be at least 1e-9, not {shown(uaoql)}")
     offered = None if rates is None else _read_rates(rates, g)
-    most = default_reserve(g, average, offered) if reserve is None else read_reserve(reserve)
-    if most > MAX_RESERVE:
+    cap = default_reserve(g, average, offered) if reserve is None else read_reserve(reserve)
+    if cap > MAX_RESERVE:
         raise InputError(f"the reserve must be from 0 to {MAX_RESERVE:,}, not {shown(reserve)}")
-    return BestPlanRequest(g, average, most, offered, _allowed_sizes(g, most, offered))
+    return BestPlanRequest(g, average, cap, offered, _allowed_intervals(g, cap, offered))
 
 
 def _read_rates(rates: Iterable[Number] | str, g: Fraction) -> tuple[Fraction, ...]:
-    """The rates, highest first."""
+    """The offered rates without repeats, highest first. The highest must be able to meet ``g``."""
     if isinstance(rates, str):  # with semicolons between the rates, a comma marks decimals
         rates = [part for part in rates.split(";" if ";" in rates else ",") if part.strip()]
     if not isinstance(rates, Iterable):
@@ -59,10 +59,14 @@ def _read_rates(rates: Iterable[Number] | str, g: Fraction) -> tuple[Fraction, .
 
 
 def default_reserve(g: Fraction, p: Fraction, rates: Sequence[Fraction] | None) -> Fraction:
-    """The reserve of the CSP-1 that meets the target with the least inspection at ``p``."""
-    sizes = [1 / f for f in rates] if rates else map(Fraction, range(2, DEFAULT_SPARSEST + 1))
+    """The reserve of the CSP-1 that has the UAOQL ``g`` with the least inspection at ``p``.
+
+    It is in defectives, rounded up to a tenth. The CSP-1 has one of ``rates``, if they are given.
+    """
+    usual = map(Fraction, range(2, DEFAULT_LONGEST_INTERVAL + 1))
+    intervals = [1 / f for f in rates] if rates else usual
     # CSP-1 has the UAOQL (N - 1)/(i + N), and inspects 1/(1 + (N - 1)(1 - p)^i) of the units.
-    release = {N: max(1, math.ceil((N - 1) / g - N)) for N in sizes if 1 < N <= MAX_RESERVE}
+    release = {N: max(1, math.ceil((N - 1) / g - N)) for N in intervals if 1 < N <= MAX_RESERVE}
     if not release:
         return Fraction(0)
     log_good = math.log1p(-float(p)) if float(p) < 1 else -math.inf
@@ -71,10 +75,10 @@ def default_reserve(g: Fraction, p: Fraction, rates: Sequence[Fraction] | None) 
     return Fraction(math.ceil(10 * reserve), 10)
 
 
-def _allowed_sizes(
+def _allowed_intervals(
     g: Fraction, reserve: Fraction, rates: Sequence[Fraction] | None
 ) -> list[Fraction]:
-    """Each N = 1/f at which the reserve can pay for a defective, smallest first."""
+    """Each N = 1/f at which a defective sample costs at most the reserve, shortest first."""
     if rates:
         return [1 / f for f in rates if cost(1 / f, g) <= reserve]
     largest = math.floor((reserve + 1) / (1 - g))
@@ -83,4 +87,4 @@ def _allowed_sizes(
             f"this target and reserve allow more than {MAX_RATES:,} rates; lower the reserve, "
             "or list the rates to use"
         )
-    return [Fraction(size) for size in range(1, largest + 1)]
+    return [Fraction(interval) for interval in range(1, largest + 1)]

@@ -17,12 +17,16 @@ BEST_PLAN, BEST_TITLE = "best-plan", "Best plan"  # its name among the families,
 
 
 def best_rival(p: Fraction, asked: Mapping[str, object]) -> BestPlan:
-    """The best plan for what ``design`` was ``asked``. An InputError says why there is none."""
-    options = {key: asked.get(key) for key in ("sampling", "remainder", "delay")}
-    alike = FAMILIES["csp1"](1, Fraction(1, 2), **options)  # any plan with these features will do
+    """The best plan at the process average ``p``, for the keywords that ``compare`` was ``asked``.
+
+    Raises InputError, with the reason, if the best plan does not apply to that question.
+    """
+    options = {key: asked.get(key) for key in ("sampling", "remainder", "delay", "sample_delay")}
+    # The table of what is supported reads features from a plan, so build any plan that has them.
+    example = FAMILIES["csp1"](1, Fraction(1, 2), **options)
     inspector = Inspector.of(*(asked.get(key, usual) for key, usual in vars(PERFECT).items()))
     lots = [] if asked.get("lot_size") is None else [Topic.LOTS]
-    require_supported({Topic.BEST_PLAN, *lots, *topics_of(alike, alike.levels, inspector)})
+    require_supported({Topic.BEST_PLAN, *lots, *topics_of(example, example.levels, inspector)})
     goal = goal_of(asked)
     if goal.uaoql is None or goal.run is not None:
         raise InputError("it needs a target for the UAOQL, in the long run")
@@ -37,11 +41,14 @@ def best_rival(p: Fraction, asked: Mapping[str, object]) -> BestPlan:
 
 
 def as_design(best: BestPlan) -> Design:
-    """The best plan has no one i or f, so its design has those of a level with its lowest rate."""
-    last = min(best.plan.levels, key=lambda level: level.f)
-    found = Design(last.i, last.f, best.plan, PERFECT, best.p)
+    """The best plan as a row of a comparison.
+
+    It has no single i or f, so the row has those of a level with its lowest rate.
+    """
+    sparsest = min(best.plan.levels, key=lambda level: level.f)
+    found = Design(sparsest.i, sparsest.f, best.plan, PERFECT, best.p)
     if found.reserve > best.reserve:
-        # Its own UAOQL is below the target, and the reserve at that lower limit is over the cap.
-        # So the row shows the guarantee that it was built for.
+        # The plan's own UAOQL is below the target, and the reserve measured at that lower limit
+        # exceeds the cap. Show the target and the cap instead, which the plan is proved to meet.
         vars(found).update(uaoql=float(best.uaoql), reserve=float(best.reserve))
     return found

@@ -74,8 +74,8 @@ def _credit_per_unit(bands: Sequence[Band]) -> float:
 
 def _batch_length(bands: Sequence[Band], delays: Delays, p: float, prompt_afi: float) -> int:
     """The units in a batch, which must be enough for the batches to be nearly independent."""
-    # In one cycle the balance falls, and climbs back to the cap. A result takes `delay` units to
-    # come. In that time the balance falls by p times the cost of a defective for each sample.
+    # A rough length for one cycle, in which the balance falls and climbs back to the cap. It has a
+    # delay at each turn. `fall` is the mean cost, in points, of the samples drawn in one delay.
     delay, credit = max(map(delays.at, bands)), _credit_per_unit(bands)
     fall = delay * p * float(max(-band.defective * band.f for band in bands))
     cycle = 2 * delay + (bands[-1].high + fall) / credit
@@ -83,7 +83,7 @@ def _batch_length(bands: Sequence[Band], delays: Delays, p: float, prompt_afi: f
     if BATCHES * needed * prompt_afi > MOST_SAMPLES:
         raise InputError(
             f"with this target, reserve and delay the balance takes some {cycle:,.0f} units to "
-            f"fall and recover, which is too long to simulate; try a shorter delay, a smaller "
+            "fall and recover, which is too long to simulate; try a shorter delay, a smaller "
             "reserve or a higher target"
         )
     samples = min(max(FEWEST_SAMPLES, DEFECTIVES_WANTED / p), USUAL_MOST_SAMPLES)

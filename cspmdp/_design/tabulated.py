@@ -7,7 +7,10 @@ from .._base.report import Report, Reported
 
 
 class Tabulated(Reported):
-    """A subclass gives ``_table``, and in ``_notes`` the findings that go with it."""
+    """Base of the results that print as a table, followed by findings and assumptions.
+
+    A subclass returns the table from ``_table``, and the rest from ``_notes``.
+    """
 
     def _table(self) -> Table:
         raise NotImplementedError

@@ -33,7 +33,7 @@ FAMILY_LINES = (
     (FAINT, "x:"),
     (INK, "+-."),
 )
-LABELLED_RATES = 12  # more than this get round numbers for ticks
+LABELLED_RATES = 12  # with more rates than this, only round values of N get a tick
 
 
 def balance(best: BestPlan, ax: Axes | None = None) -> Axes:
@@ -42,28 +42,30 @@ def balance(best: BestPlan, ax: Axes | None = None) -> Axes:
         raise InputError(f"expected the result of cspmdp.best_plan, not {shown(type(best))}")
     ax, top = axes(ax), best.bands[-1]
     edges = [band.low for band in best.bands] + [top.high + 1]
-    sizes = [float(1 / band.f) for band in best.bands]
-    ax.stairs(sizes, edges, fill=True, color=STEADY, alpha=0.12)
-    ax.stairs(sizes, edges, baseline=None, color=STEADY, linewidth=2)
+    intervals = [float(1 / band.f) for band in best.bands]
+    ax.stairs(intervals, edges, fill=True, color=STEADY, alpha=0.12)
+    ax.stairs(intervals, edges, baseline=None, color=STEADY, linewidth=2)
     if top.defective < 0:
-        fallen, height = top.high + top.defective, 1.1 * max(sizes)
+        fallen, height = top.high + top.defective, 1.1 * max(intervals)
         arrow = {"arrowstyle": "-|>", "color": WORST, "linewidth": 1.5, "shrinkA": 0, "shrinkB": 0}
         ax.annotate("", (fallen, height), (top.high, height), arrowprops=arrow)
         words = f"A defective found at the cap takes away {-top.defective:,}"
         tail = top.high, height
         ax.annotate(words, tail, (0, 5), textcoords="offset points", ha="right", color=WORST)
-    ax.set(xlim=(0, 1.02 * edges[-1]), ylim=(0, 1.25 * max(sizes)))  # room for a narrow top band
+    ax.set(
+        xlim=(0, 1.02 * edges[-1]), ylim=(0, 1.25 * max(intervals))
+    )  # room for a narrow top band
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     rates = sorted({band.f for band in best.bands})
     if len(rates) > LABELLED_RATES:
-        ticks = MaxNLocator(integer=True).tick_values(1, max(sizes))
-        rates = [Fraction(1, int(size)) for size in {1, *ticks} if 1 <= size <= max(sizes)]
+        ticks = MaxNLocator(integer=True).tick_values(1, max(intervals))
+        rates = [Fraction(1, int(n)) for n in {1, *ticks} if 1 <= n <= max(intervals)]
     ax.set_yticks([float(1 / f) for f in rates], ["all" if f == 1 else written(f) for f in rates])
     return label(ax, "Balance, which good samples raise", "Units inspected")
 
 
-def _close(one: tuple[float, float], other: tuple[float, float]) -> bool:
-    """Whether the names of two marks, each a reserve and an effort, would run together."""
+def _labels_overlap(one: tuple[float, float], other: tuple[float, float]) -> bool:
+    """Whether the labels of two points would overlap. Each point is (reserve, effort)."""
     (reserve, effort), (other_reserve, other_effort) = one, other
     return isclose(reserve, other_reserve, rel_tol=0.4) and abs(effort - other_effort) < 0.03
 
@@ -98,10 +100,10 @@ def frontier(
     ax = axes(ax)
     _draw_curves(ax, {BEST_TITLE: curve})
     if average > g:
-        ax.axhline(float(1 - g / average), color=FAINT, linestyle=":", label="The floor, 1 − g/p")
+        ax.axhline(float(1 - g / average), color=FAINT, linestyle=":", label="Lower bound, 1 − g/p")
     letters = lettering(marks)
     for number, (name, place) in enumerate(marks.items()):
-        crowded = any(_close(place, other) for other in list(marks.values())[:number])
+        crowded = any(_labels_overlap(place, other) for other in list(marks.values())[:number])
         ax.plot(*place, "s", color=WORST, markersize=5)
         look = letters.text(name)
         look.update(color=INK, fontsize=9, va="center")
@@ -110,14 +112,14 @@ def frontier(
     left, right = ax.get_xlim()
     ax.set_xlim(left, 1.5 * right if marks else right)  # room for the last name
     ax.set_title(f"A UAOQL of {percent(g)}, given {caption(best.plan)}")
-    return _finished(ax, average)
+    return _with_labels(ax, average)
 
 
 def draw_frontiers(ax: Axes, curves: Curves, p: Fraction, title: str) -> Axes:
     """The least effort at ``p`` of each family, against the cap on its reserve."""
     _draw_curves(ax, curves)
     ax.set_title(fill(title, 60))
-    return _finished(ax, p)
+    return _with_labels(ax, p)
 
 
 def _draw_curves(ax: Axes, curves: Curves) -> None:
@@ -132,7 +134,7 @@ def _draw_curves(ax: Axes, curves: Curves) -> None:
     ax.set_xscale("log")
 
 
-def _finished(ax: Axes, p: Fraction) -> Axes:
+def _with_labels(ax: Axes, p: Fraction) -> Axes:
     ax.set_ylim(bottom=0)
     ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

@@ -113,7 +113,12 @@ def test_nor_does_a_best_plan_with_one_level_changed(seed):
 
 @pytest.mark.parametrize(
     ("g", "p", "reserve"),
-    [("2.157%", "1%", 8.5), ("0.05%", "0.02%", 8.5), ("0.05%", "1%", 3), (0.1 / 3.1415, 0.04, 4)],
+    [
+        ("2.157%", "1%", 8.5),
+        ("0.05%", "1%", 3),
+        pytest.param("0.05%", "0.02%", 8.5, marks=pytest.mark.slow),
+        pytest.param(0.1 / 3.1415, 0.04, 4, marks=pytest.mark.slow),
+    ],
 )
 def test_a_fine_grid_is_coarsened_safely(g, p, reserve):
     found = best(g, p, reserve)
@@ -153,7 +158,13 @@ def test_the_reserve_holds_at_the_target_though_not_at_a_lower_limit_of_the_plan
 
 @pytest.mark.parametrize(
     "question",
-    [("5%", "1%", 8.5), ("3%", "1%", 20), ("0.05%", "0.02%", 8.5), ("5%", "1%", 8.5, "1,2/5,1/10")],
+    [
+        ("5%", "1%", 8.5),
+        ("3%", "1%", 20),
+        ("0.05%", "1%", 3),
+        ("5%", "1%", 8.5, "1,2/5,1/10"),
+        pytest.param(("0.05%", "0.02%", 8.5), marks=pytest.mark.slow),
+    ],
 )
 def test_an_inspector_who_follows_the_printed_card_runs_the_plan(question):
     found = best(*question)
@@ -195,7 +206,7 @@ def test_the_default_reserve_is_that_of_the_cheapest_csp1(p):
     assert found.afi <= cspmdp.afi(cheapest, p)
 
 
-def test_more_reserve_comes_down_to_the_floor():
+def test_more_reserve_comes_down_to_the_lower_bound():
     efforts = [best("5%", "10%", reserve).afi for reserve in (0, 1, 3, 9, 40)]
     assert efforts == sorted(efforts, reverse=True)
     assert efforts[0] == 1
@@ -223,7 +234,7 @@ def test_a_card_that_overpays_is_caught():
     for field, change in (("good", 1), ("defective", 1), ("low", -1), ("high", 200)):
         wrong = band._replace(**{field: getattr(band, field) + change})
         with pytest.raises(SolverError, match="do not prove"):
-            module._check([wrong], found.point, found.uaoql, found.reserve)
+            module._check_guarantee([wrong], found.point, found.uaoql, found.reserve)
 
 
 @pytest.mark.parametrize(
@@ -294,7 +305,7 @@ def test_a_card_with_one_rate_asks_for_no_bookkeeping():
     assert str(best("5%", "1%", 0)).startswith("The rate never changes")
 
 
-def test_a_plan_at_the_floor_needs_no_finer_grid(monkeypatch):
+def test_a_plan_at_the_simple_bound_needs_no_finer_grid(monkeypatch):
     """At p = 1 the finer grid's equations are nearly singular, and slow to solve."""
     monkeypatch.delattr(module, "_relaxed")
     found = best_plan(uaoql=0.1 + 0.2, p=1, reserve=8.1, rates="1,2/5,9/100")

@@ -18,7 +18,7 @@ def test_the_bound_covers_plans_that_give_up_credit_whatever_values_it_starts_fr
     values = np.random.default_rng(seed).normal(0, 20, book.cap + 1)
     h = list(accumulate(map(Fraction, values), max))
     needed = max(
-        entry.size + (1 - p) * max(h[: b + entry.good + 1]) + p * max(h[: down + 1]) - h[b]
+        entry.interval + (1 - p) * max(h[: b + entry.good + 1]) + p * max(h[: down + 1]) - h[b]
         for entry in book.entries
         for b in range(book.cap + 1)
         if (down := b + entry.defective) >= 0
