@@ -58,18 +58,30 @@ def rerun(folder: Path, notebook: Path) -> None:
     print(f"{notebook.name} ran", flush=True)
 
 
-def install_from_a_cell(folder: Path, notebook: Path) -> None:
-    """Take the package away, and get it back by the line that a notebook gives for Colab."""
+def install_from_the_first_cell(folder: Path, notebook: Path) -> None:
+    """Take the package away. "Run all" must get it back, from the wheel beside the notebook."""
     python = folder / "env/bin/python"
     run = partial(subprocess.run, cwd=folder, env=ENVIRONMENT, capture_output=True)
     run([python, "-m", "pip", "uninstall", "--yes", "cspmdp"], check=True)
     assert run([python, "-c", "import cspmdp"]).returncode, "cspmdp is found without the wheel"
-    [line] = re.findall(r"(?m)^%pip .*", "".join(cells(notebook, "markdown")[0]["source"]))
-    content = json.loads(notebook.read_text(encoding="utf-8"))
-    content["cells"] = [cells(notebook, "code")[0] | {"source": line}]
-    (folder / "install.ipynb").write_text(json.dumps(content), encoding="utf-8")
-    execute(folder, folder / "install.ipynb")
+    execute(folder, Path(shutil.copy(notebook, folder / "copy.ipynb")))
     run([folder / "env/bin/cspmdp", "--help"], check=True)
+    print(f"{notebook.name} installed the package and ran", flush=True)
+
+
+def shell_blocks(page: Path) -> list[str]:
+    """The text of each block of commands on a page."""
+    blocks = re.findall(
+        r'(?s)class="highlight-(?:ba)?sh.*?<pre>(.*?)</pre>', page.read_text("utf-8")
+    )
+    return [html.unescape(re.sub("<.*?>", "", block)).strip() for block in blocks]
+
+
+def type_in(folder: Path, lines: str) -> None:
+    """Run lines in a shell, in the reader's folder, and stop at the first that fails."""
+    print(f"$ {lines.splitlines()[-1]}", flush=True)
+    command = ["sh", "-e", "-c", lines]
+    subprocess.run(command, cwd=folder, env=ENVIRONMENT, stdout=subprocess.DEVNULL, check=True)
 
 
 def main(site: Path, scratch: Path) -> None:
@@ -80,14 +92,16 @@ def main(site: Path, scratch: Path) -> None:
     [folder] = scratch.iterdir()
     notebooks = sorted(folder.glob("*.ipynb"))
 
-    [block] = re.findall(r'(?s)class="highlight-sh.*?<pre>(.*?)</pre>', page)
-    *set_up, start = html.unescape(re.sub("<.*?>", "", block)).strip().splitlines()
+    installing, activate = shell_blocks(site / "chapters/running.html")
+    *set_up, start = installing.splitlines()
     for line in (*set_up, f"{start} --version"):
-        print(f"$ {line}", flush=True)
-        quiet = ENVIRONMENT | {"PIP_QUIET": "1"}
-        subprocess.run(line, shell=True, cwd=folder, env=quiet, check=True)
+        type_in(folder, line)
+    install_from_the_first_cell(folder, notebooks[0])
 
-    install_from_a_cell(folder, notebooks[0])
+    for chapter in sorted(site.glob("chapters/*.html")):
+        for block in shell_blocks(chapter):
+            if block.startswith("cspmdp "):
+                type_in(folder, f"{activate}\n{block}")
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(partial(rerun, folder), notebooks))
     print(f"All {len(notebooks)} notebooks ran from the site's files alone.")

@@ -8,6 +8,8 @@ import zipfile
 
 import nbformat
 import pytest
+import yaml
+from cspbook import downloads, install_cell
 from examples import ROOT, pages, source
 from IPython.core.inputtransformer2 import TransformerManager
 
@@ -23,6 +25,11 @@ def download(site, chapter):
     return site / "chapters" / link
 
 
+def published_at(site):
+    details = yaml.safe_load((site / "CITATION.cff").read_text(encoding="utf-8"))
+    return details.get("url", "").rstrip("/")
+
+
 def sources(site, chapter, kind):
     cells = nbformat.read(download(site, chapter), 4).cells
     return [cell.source for cell in cells if cell.cell_type == kind]
@@ -36,12 +43,34 @@ def test_a_download_is_plain_markdown_with_its_parameters_near_the_top(site, cha
     assert not re.search(r"\{[\w:]+\}`|:::|```\{|^\(.*\)=$|<!--", prose, re.MULTILINE)
     for quoted in re.findall(r"(?m)^>.*", prose):  # a > would leak into maths that spans lines
         assert "$$" not in quoted and quoted.count("$") % 2 == 0
-    assert not re.search(r"\]\((?!http)", re.sub(r"(?s)(\$\$?|`+).*?\1", "", prose))
+    assert not re.search(r"\]\((?!http|[\w-]+\.ipynb\))", re.sub(r"(?s)(\$\$?|`+).*?\1", "", prose))
     assert all(cell.source.strip() for cell in notebook.cells)
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    install, *code = (cell for cell in notebook.cells if cell.cell_type == "code")
     assert len(code) == source(chapter).count("{code-cell}")
     assert [n for n, cell in enumerate(code) if cell.metadata.get("tags")] == [0]
-    assert all(words in notebook.cells[0].source for words in (f"%pip install ./{WHEEL}", "Colab"))
+    assert install is notebook.cells[1]
+    assert install.source == install_cell.source(published_at(site))
+
+
+def test_the_notebooks_link_to_their_neighbours_and_their_pages(site):
+    folder, address = site.parent / "notebooks", published_at(site)
+    files = [next(folder.glob(f"[0-9][0-9]-{chapter}.ipynb")).name for chapter in CHAPTERS]
+    for place, chapter in enumerate(CHAPTERS):
+        first, *_, last = sources(site, chapter, "markdown")
+        for cell in (first, last):
+            assert re.findall(r"Previous: \[.*?\]\((.*?)\)", cell) == files[:place][-1:]
+            assert re.findall(r"Next: \[.*?\]\((.*?)\)", cell) == files[place + 1 :][:1]
+            page = f"chapters/{chapter}.html"
+            assert (f"({address}/{page})" if address else f"`{page}`") in cell
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_chapter_opens_its_own_notebook_in_colab_if_the_book_is_built_for_github(site, chapter):
+    page = (site / f"chapters/{chapter}.html").read_text(encoding="utf-8")
+    buttons = re.findall(r'href="[^"]+/([^"/]+)">Open in Colab', page)
+    [notebook] = (site.parent / "notebooks").glob(f"[0-9][0-9]-{chapter}.ipynb")
+    for_github = "colab.research.google.com" in sources(site, chapter, "markdown")[0]
+    assert buttons == ([notebook.name] if for_github else [])
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
@@ -79,6 +108,7 @@ def test_the_zip_holds_every_notebook_by_its_chapter_number_and_the_wheel(site):
     assert "05-linear-programs.ipynb" in files  # White's section 5
     assert files[WHEEL] == (site / "downloads" / WHEEL).read_bytes()
     assert WHEEL in files["README.txt"].decode()
+    assert downloads.example_files(ROOT).items() <= files.items()
 
 
 def test_the_wheel_holds_every_module(site):

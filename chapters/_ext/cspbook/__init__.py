@@ -12,8 +12,10 @@ import cspmdp
 from . import (
     calculator,
     citing,
+    downloads,
     environments,
     generated,
+    notebook_links,
     notebooks,
     parallel,
     print_edition,
@@ -37,6 +39,8 @@ def _configure(app: Sphinx, config: Config) -> None:
     footer = f"cspmdp {cspmdp.__version__}, MIT licence"
     config.cspmdp_repository = address = repository.address(Path(app.srcdir))
     config.cspmdp_site = repository.site()
+    config.cspmdp_colab = repository.colab()
+    config.cspmdp_has_pdf = downloads.has_pdf()
     if address:
         footer += f'. <a href="{address}">Source repository</a>'
     if address.startswith(("https://github.com/", "https://gitlab.com/")):  # the theme knows these
@@ -62,6 +66,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("cspmdp_fingerprint", "", "env")
     app.add_config_value("cspmdp_repository", "", "env")
     app.add_config_value("cspmdp_site", "", "env")
+    app.add_config_value("cspmdp_colab", "", "env")
+    app.add_config_value("cspmdp_has_pdf", False, "env")
     app.connect("config-inited", _configure)
     app.connect("env-get-outdated", results_page.outdated)
     app.connect("source-read", generated.expand)
@@ -70,7 +76,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-resolved", results_page.aim_at_outputs)
     app.connect("doctree-resolved", environments.link)
     app.connect("doctree-resolved", print_edition.adapt)
-    app.connect("html-page-context", notebooks.offer, priority=400)
+    app.connect("html-page-context", notebook_links.add_buttons, priority=400)
     app.connect("html-page-context", calculator.attach)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"version": cspmdp.__version__, "parallel_read_safe": True}

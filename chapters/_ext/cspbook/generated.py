@@ -36,6 +36,19 @@ def repository(app: Sphinx) -> str:
     return f"The source of the book and the package is at <{address}>." if address else ""
 
 
+def colab(app: Sphinx) -> str:
+    """The way into Colab, which depends on the addresses that the build knows."""
+    if app.config.cspmdp_colab:
+        return "Press *Open in Colab* under a chapter's title on the web, and choose *Run all*."
+    opening = "In Colab, choose *File*, then *Upload notebook*"
+    if app.config.cspmdp_site:
+        return f"{opening}, and then *Run all*."
+    return (
+        f"{opening}. This copy of the book was built without a web address, so also upload the "
+        "wheel in the *Files* pane. Then choose *Run all*."
+    )
+
+
 def expand(app: Sphinx, name: str, source: list[str]) -> None:
     """Replace each marker in a page's source."""
     parts: dict[str, Callable[[Sphinx], str]] = {
@@ -46,6 +59,7 @@ def expand(app: Sphinx, name: str, source: list[str]) -> None:
         "repository": repository,
         "downloads": downloads.links,
         "install_in_terminal": lambda _: f"```sh\n{downloads.TERMINAL}\n```",
-        "install_in_cell": lambda _: f"```text\n{downloads.CELL}\n```",
+        "activate": lambda _: f"```sh\n{downloads.ACTIVATE}\n```",
+        "colab": colab,
     }
     source[0] = re.sub(r"(?m)^% generated: (\w+)$", lambda m: parts[m[1]](app), source[0])

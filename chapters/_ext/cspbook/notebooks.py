@@ -8,21 +8,15 @@ from pathlib import Path
 import nbformat
 from docutils import nodes
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from pybtex.database import parse_file
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
-from . import downloads, numbering
+from . import downloads, install_cell, notebook_links, numbering
 from .plain import SOLUTION_END, SOLUTION_START, UNCONVERTED, Page
 
 logger = logging.getLogger(__name__)
-
-
-def _executed(app: Sphinx, page: str) -> Path | None:
-    """The notebook as the build ran it, if the page is one."""
-    path = Path(app.env.mystnb_config.output_folder) / f"{page}.ipynb"  # type: ignore[attr-defined]
-    return path if app.env.nb_metadata.get(page) and path.exists() else None  # type: ignore[attr-defined]
 
 
 def _prose(text: str) -> Iterator[NotebookNode]:
@@ -60,7 +54,8 @@ def _cells(notebook: NotebookNode, page: Page) -> Iterator[NotebookNode]:
             yield new_markdown_cell(f"*{caption.strip()}*")
 
 
-def _convert(app: Sphinx, name: str, executed: Path) -> NotebookNode:
+def _convert(app: Sphinx, chapter: notebook_links.Chapter, navigation: str) -> NotebookNode:
+    name = chapter.page
     doctree = app.env.get_doctree(name)
     inlines = doctree.findall(nodes.inline)
     page = Page(
@@ -69,11 +64,18 @@ def _convert(app: Sphinx, name: str, executed: Path) -> NotebookNode:
         names=numbering.names(app.env),
         bibliography=parse_file(Path(app.srcdir) / app.config.bibtex_bibfiles[0]).entries,
     )
-    notebook = nbformat.read(executed, 4)
-    foreword = new_markdown_cell(downloads.foreword(app.config.cspmdp_repository))
-    cells = list(_fold_solutions([foreword, *_cells(notebook, page)]))
+    notebook = nbformat.read(chapter.executed, 4)
+    body = list(_fold_solutions(list(_cells(notebook, page))))
     if number := numbering.chapter(app.env, name):
-        cells[1].source = re.sub("^# ", f"# {number}. ", cells[1].source)
+        body[0].source = re.sub("^# ", f"# {number}. ", body[0].source)
+    cells = [
+        new_markdown_cell(f"{notebook_links.foreword(app.config)}\n\n{navigation}"),
+        new_code_cell(install_cell.source(app.config.cspmdp_site)),
+        *body,
+        new_markdown_cell(f"## Where next\n\n{navigation}"),  # a heading ends a folded solution
+    ]
+    for place, cell in enumerate(cells):
+        cell.id = f"cell-{place}"  # not random, so that an unchanged chapter gives the same file
     for cell in cells:
         if cell.cell_type == "markdown" and (left := UNCONVERTED.search(cell.source)):
             logger.warning(f"the notebook download cannot show {left[0]!r}", location=name)
@@ -94,20 +96,11 @@ def write(app: Sphinx, error: Exception | None) -> None:
     folder = Path(app.outdir).parent / "notebooks"
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
-    order = re.findall(r"chapters/[\w-]+", (Path(app.srcdir) / "_toc.yml").read_text("utf-8"))
-    number = 0
-    for name in order:
-        number = numbering.chapter(app.env, name) or number
-        if executed := _executed(app, name):
-            path = folder / f"{number:02}-{Path(name).name}.ipynb"
-            nbformat.write(_convert(app, name, executed), path)
-            download = Path(app.outdir) / "_sources" / f"{name}.ipynb"
-            download.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, download)
+    book = notebook_links.chapters(app)
+    for chapter in book:
+        navigation = notebook_links.navigation(app.config, book, chapter)
+        nbformat.write(_convert(app, chapter, navigation), folder / chapter.file)
+        download = Path(app.outdir) / "_sources" / f"{chapter.page}.ipynb"
+        download.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(folder / chapter.file, download)
     downloads.write(app, folder)
-
-
-def offer(app: Sphinx, page: str, template: str, context: dict, doctree: object) -> None:
-    """Give a page's download button its notebook."""
-    if doctree is not None and _executed(app, page):
-        context["ipynb_source"] = f"{page}.ipynb"
