@@ -10,6 +10,7 @@ import cspmdp
 from .._base.errors import InputError
 from .._base.words import word
 from .._plans.assumptions import caption
+from .._plans.families import FAMILIES
 from .._plans.sampling import SAMPLINGS
 from . import options as shared
 from .output import print_answer, save_plot
@@ -29,7 +30,7 @@ AROUND_CAP = (25, 40, 65, 100, 160, 250, 400)  # the caps drawn, in percent of t
     metavar="N",
     help="A cap on the reserve, in defectives (default: the reserve of the cheapest CSP-1).",
 )
-@click.option("--delay", metavar="N", default="0", help="Units made while each result is awaited.")
+@shared.delay_options
 @click.option(
     "--sampling",
     metavar="WAY",
@@ -42,7 +43,8 @@ def compare(
     aoql: str | None,
     p: str,
     reserve: str | None,
-    delay: str,
+    sample_delay: str | None,
+    delay: str | None,
     sampling: str,
     as_json: bool,
     plot: str | None,
@@ -55,9 +57,14 @@ def compare(
     samples; for other choices, use `cspmdp design`. The plot shows what each would inspect under
     other caps.
 
+    With late results the best plan cannot keep within the cap. Its effort and a bound on its
+    reserve are then given below the table.
+
     \b
     Examples:
       cspmdp compare --uaoql 5% -p 1% --reserve 8.5
+      cspmdp compare --aoql 1% -p 0.5% --reserve 8.5
+      cspmdp compare --uaoql 5% -p 1% --reserve 8.5 --sample-delay 20
       cspmdp compare --uaoql 5% -p 1% --reserve 30 --delay 20 --sampling block
     """
     from .._design.compare import frontiers, usual_families
@@ -67,7 +74,8 @@ def compare(
         raise InputError("with only an AOQL there is no default cap; give --reserve or --uaoql too")
     sampling = word(sampling, "sampling", SAMPLINGS)
     others = ("csp5", "best-plan") if sampling == "block" else ("best-plan",)
-    question = {"aoql": aoql, "uaoql": uaoql, "delay": delay, "sampling": sampling}
+    options = {"delay": delay, "sample_delay": sample_delay, "sampling": sampling}
+    question = {"aoql": aoql, "uaoql": uaoql, **options}
     goal = goal_of(question)
     families = usual_families(goal.uaoql)
     families |= {name: {} for name in others}
@@ -80,7 +88,7 @@ def compare(
         if cap := ranked._cap:  # the axis is logarithmic
             ax.axvline(float(cap), color=INK, linewidth=0.8, label="The cap")
         caps = [(cap or 1) * Fraction(percentage, 100) for percentage in AROUND_CAP]
-        given = caption(cspmdp.csp1(1, 1, sampling=sampling, delay=delay))
+        given = caption(FAMILIES["csp1"](1, "1/2", **options))  # any plan with these options
         title = f"{goal.words(None)[:-1]}, given {given}"
         draw_frontiers(ax, frontiers(families, ranked.p, caps, question), ranked.p, title)
 

@@ -1,18 +1,24 @@
 """``cspmdp design``."""
 
-from collections.abc import Callable, Sequence
+import shlex
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import cspmdp
 
-from .._base.errors import InputError, suggest
+from .._base.errors import InputError, UnreachableTargetError, suggest
 from .._base.report import Finding, Report
 from .._plans.plan import Plan
 from . import options as shared
 from .output import print_answer, save_aoq_plot
+
+if TYPE_CHECKING:
+    from .._design.result import Design
+
+MOST_LEVELS_TRIED = 10  # for a larger plan, an error does not look for a better level to tune
 
 
 @click.command(cls=shared.Command)
@@ -23,6 +29,11 @@ from .output import print_answer, save_aoq_plot
 @click.option("-p", metavar="RATE", help="The process average, at which to give the effort.")
 @click.option("--reserve", metavar="N", help="A cap on the reserve, in defectives.")
 @click.option("--run", metavar="N", help="Apply the targets to a run of N units.")
+@click.option(
+    "--max-incoming",
+    metavar="RATE",
+    help="The highest share of defectives that comes in. Both targets apply only within it.",
+)
 @click.option(
     "--tune",
     metavar="LEVEL",
@@ -39,6 +50,7 @@ def design(
     p: str | None,
     reserve: str | None,
     run: str | None,
+    max_incoming: str | None,
     tune: tuple[str, ...],
     save: str | None,
     as_json: bool,
@@ -58,10 +70,13 @@ def design(
       cspmdp design csp1 --uaoql 5% -p 1% --save cheapest.toml
       cspmdp design csp-t --uaoql 5% -p 1% --reserve 8.5
       cspmdp design csp1 -f 1/10 --aoql 1% --run 500
+      cspmdp design csp1 -f 1/10 --aoql 1% --sample-delay 150
+      cspmdp design csp1 -f 1/10 --aoql 1% --detection 95% --max-incoming 10%
       cspmdp design line3.toml --uaoql 30%
     """
     inspector = shared.take_inspector(parameters)
-    question = {"aoql": aoql, "uaoql": uaoql, "p": p, "reserve": reserve, "run": run, **inspector}
+    question = {"aoql": aoql, "uaoql": uaoql, "p": p, "reserve": reserve, "run": run}
+    question |= {"max_incoming": max_incoming, **inspector}
     if shared.is_family(family):
         if tune:
             raise InputError("--tune names a level of a plan file; a family has only one i")
@@ -70,8 +85,8 @@ def design(
     else:
         plan = shared.read_plan(family, parameters)
         tune = tune or (plan.levels[0].name,)
-        found = cspmdp.design(_tunable(plan, tune), **question)
-        tuned = Finding("Tuned", f"The search set i at {' and '.join(map(repr, tune))}.")
+        found = _tuned(plan, tune, question)
+        tuned = Finding("Tuned", f"The search set i at {_listed(tune)}.")
         report = Report("", [tuned]) + found._report()
     save_aoq_plot(plot, found.plan, **inspector)
     if save is not None:
@@ -79,8 +94,47 @@ def design(
     print_answer(report, as_json, found.plan)
 
 
+def _listed(levels: Sequence[str]) -> str:
+    return " and ".join(map(repr, levels))
+
+
+def _tuned(plan: Plan, tuned: Sequence[str], question: Mapping[str, Any]) -> "Design":
+    """The design that sets i at the ``tuned`` levels. ``question`` holds the keywords for it.
+
+    If the target is out of reach, the error says which levels were tuned, and what else to try.
+    """
+    try:
+        return cspmdp.design(_tunable(plan, tuned), **question)
+    except UnreachableTargetError as error:
+        advice = _other_tuning(plan, tuned, question)
+        raise UnreachableTargetError(
+            f"tuning only {_listed(tuned)}, {error}{advice}", error.best
+        ) from None
+
+
+def _other_tuning(plan: Plan, tuned: Sequence[str], question: Mapping[str, Any]) -> str:
+    """The end of that error: another choice of levels that reaches the target, if one is found.
+
+    It tries each level alone, and then all together. A level that clears to itself is left out,
+    since its i changes nothing.
+    """
+    names = [level.name for level in plan.levels if level.on_clear != level.name]
+    if len(names) > MOST_LEVELS_TRIED:
+        return ". Other levels may do better; name them with --tune"
+    choices = dict.fromkeys([*((name,) for name in names), tuple(names)])
+    untried = [levels for levels in choices if levels and set(levels) != set(tuned)]
+    for levels in untried:
+        try:
+            found = cspmdp.design(_tunable(plan, levels), **question)
+        except UnreachableTargetError:
+            continue
+        options = " ".join(f"--tune {shlex.quote(name)}" for name in levels)
+        return f". With {options} the target is met, at i = {found.i}"
+    return ". No one level meets it with --tune, nor do all of them together" if untried else ""
+
+
 def _tunable(plan: Plan, tuned: Sequence[str]) -> Callable[[int], Plan]:
-    """The function that gives the same i to each of the ``tuned`` levels."""
+    """The function from i to ``plan`` with that release number at each of the ``tuned`` levels."""
     names = [level.name for level in plan.levels]
     if unknown := [name for name in tuned if name not in names]:
         raise InputError(f"the plan has no level {unknown[0]!r}; {suggest(unknown[0], names)}")

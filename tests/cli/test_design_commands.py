@@ -41,6 +41,39 @@ def test_design_tunes_the_named_levels_of_a_file(command):
     assert "plan file" in command("design csp1 -f 1/2 --tune screen --uaoql 5%", fails=True)
 
 
+def test_design_says_which_levels_it_tuned_in_vain_and_which_would_do(command):
+    cspmdp.save_plan(cspmdp.csp2(50, "1/10", k=2), "own.toml")
+    error = command("design own.toml --uaoql 28%", fails=True)
+    assert "tuning only 'screen'" in error and "best attainable is 30.00%" in error
+    options, i = re.search(r"With (.*) the target is met, at i = (\d+)", error).groups()
+    assert options == "--tune watch"
+    assert json.loads(command(f"design own.toml --uaoql 28% {options} --json"))["i"] == int(i)
+    assert "With --tune screen --tune watch" in command("design own.toml --uaoql 5%", fails=True)
+    assert "No one level" in command("design own.toml --uaoql 5% --detection 90%", fails=True)
+
+
+def test_design_for_late_samples_and_for_misses(command):
+    line = "design csp1 -f 1/10 --aoql 1%"
+    assert json.loads(command(f"{line} --sample-delay 150 --json"))["i"] == 121
+    facts = json.loads(command(f"{line} --delay 150 --json"))
+    assert facts["aoql_if_only_samples_late"] == pytest.approx(0.0114, abs=5e-6)
+    assert facts["uaoql_if_only_samples_late"] == pytest.approx(0.5393, abs=5e-5)
+    assert "--max-incoming" in command(f"{line} --detection 95%", fails=True)
+    facts = json.loads(command(f"{line} --detection 95% --max-incoming 10% --json"))
+    assert (facts["i"], facts["max_incoming"]) == (121, 0.1)
+    assert facts["aoql"] <= 0.01 and facts["unlimited_aoql"] == pytest.approx(0.05)
+
+
+@pytest.mark.slow
+def test_compare_for_late_samples(command):
+    line = "compare --uaoql 20% -p 4% --reserve 3 --sample-delay 2"
+    facts = json.loads(command(f"{line} --json --plot caps.svg"))
+    assert all("sample_delay = 2" in plan["plan"] for plan in facts["plans"])
+    assert facts["late_best_plan"]["afi"] < facts["plans"][0]["afi"]
+    assert facts["late_best_plan"]["reserve_bound"] > 3
+    assert Path("caps.svg").stat().st_size
+
+
 def test_best_plan_prints_saves_and_draws(command):
     line = "best-plan --uaoql 5% -p 1% --reserve 8.5 --rates 1,1/2,1/5,1/10"
     facts = json.loads(command(f"{line} --json --save card.toml --plot card.png"))
@@ -53,7 +86,7 @@ def test_best_plan_prints_saves_and_draws(command):
 
 def test_the_examples_of_best_plan_work(command):
     examples = re.findall(r"^ +cspmdp (.*)", command("best-plan --help"), re.MULTILINE)
-    assert len(examples) == 2
+    assert len(examples) == 3
     assert all("Start the balance at 0" in command(example) for example in examples)
 
 
@@ -117,6 +150,7 @@ def test_compare_takes_a_delay_and_blocks_and_draws(command):
         ("--aoql 1% -p 0.1%", "no default cap"),
         ("--uaoql 5% -p 1% --reserve 5%", "not a share"),
         ("--uaoql 5% -p 1% --delay -1", "delay"),
+        ("--uaoql 5% -p 1% --sample-delay soon", "sample_delay"),
         ("--uaoql 5% -p 1% --sampling blok", "did you mean 'block'"),
     ],
 )

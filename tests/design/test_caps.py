@@ -19,6 +19,10 @@ BLOCKS = [Fraction(1, size) for size in range(1, 7)]  # a reserve of 4 allows no
 ODD_RATES = [Fraction(k, 12) for k in (5, 7, 8, 9, 10, 11)]
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def every_plan(name, rates, caps, **options):
     """The reserve and efforts of each plan that holds G, with no use of any monotony."""
     family = FAMILIES[name]
@@ -43,14 +47,18 @@ def least_efforts(name, rates, caps=CAPS, **options):
 
 
 @pytest.mark.parametrize(
-    ("name", "delay"),
+    ("name", "delays"),
     [
-        *((name, 0) for name in FAMILIES if name != "sksp2"),
-        *((name, 3) for name in ("csp1", "csp5", "csp_t", "h106")),
+        ("csp1", {}),
+        ("csp1", {"sample_delay": 3}),
+        *(slow(name, {}) for name in FAMILIES if name not in ("csp1", "sksp2")),
+        *(slow(name, {"delay": 3}) for name in ("csp1", "csp5", "csp_t", "h106")),
+        *(slow(name, {"sample_delay": 3}) for name in ("csp3", "csp5", "csp_t", "h106")),
+        slow("csp_t", {"delay": 2, "sample_delay": 4}),
     ],
 )
-def test_the_best_block_is_that_of_brute_force(name, delay):
-    options = {"sampling": "block", "delay": delay, **OWN.get(name, {})}
+def test_the_best_block_is_that_of_brute_force(name, delays):
+    options = {"sampling": "block", **delays, **OWN.get(name, {})}
     rates, caps = BLOCKS, CAPS
     if name in ("csp4", "csp5"):  # a held block can be longer for the same reserve
         rates, caps = [Fraction(1, size) for size in range(1, 23)], CAPS[:2]
@@ -61,12 +69,16 @@ def test_the_best_block_is_that_of_brute_force(name, delay):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        ("csp1", {"remainder": "screen"}),
-        ("csp1", {"delay": 3}),
-        ("csp3", {}),
-        ("csp_t", {}),
-        ("csp_t", {"delay": 1}),
-        ("mlp", TWO),
+        ("csp1", {"sample_delay": 3}),
+        slow("csp1", {"remainder": "screen"}),
+        slow("csp1", {"delay": 3}),
+        slow("csp3", {}),
+        slow("csp3", {"sample_delay": 2}),
+        slow("csp_t", {}),
+        slow("csp_t", {"delay": 1}),
+        slow("csp_t", {"sample_delay": 1}),
+        slow("mlp", TWO),
+        slow("mlp_t", {"sample_delay": 2, **TWO}),
     ],
 )
 def test_no_rate_of_brute_force_does_better(name, options):
@@ -197,7 +209,6 @@ def test_the_best_plan_is_ranked_under_its_default_cap():
     ("feature", "cause"),
     [
         ({"sampling": "block"}, "not supported: the best plan with block sampling"),
-        ({"delay": 3}, "not supported: the best plan with late results"),
         ({"remainder": "screen"}, "not supported: the best plan with looking back"),
         ({"detection": 0.9}, "not supported: the best plan with misses"),
         ({"lot_size": 10}, "not supported: the best plan with a plan for lots"),

@@ -78,7 +78,7 @@ def test_an_unreachable_target_reports_the_best_attainable(name, question, best)
         ({"i": 5, "f": "1/2", "aoql": "5%"}, "either f"),
         ({"f": "1/2"}, "give a target"),
         ({"f": "1/2", "aoql": 5}, "5% or 1/5"),
-        ({"f": "1/2", "aoql": 1}, "could mean 1%"),
+        ({"f": "1/2", "aoql": 1}, "mean 1%"),
         ({"f": "1/2", "aoql": "5%", "rho": 0.5}, "no 'rho'"),
         ({"i": 5, "uaoql": "30%"}, "every f"),
     ],

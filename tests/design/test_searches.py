@@ -9,7 +9,7 @@ import pytest
 
 import cspmdp
 from cspmdp import InputError, UnreachableTargetError, design
-from cspmdp._plans.families import FAMILIES
+from cspmdp._plans.families import FAMILIES, Family
 
 EXTRA = {"csp_v": {"x": 3}, "mlp": {"levels": 2}, "mlp_t": {"levels": 2}, "h106": {"levels": 2}}
 LOTS = {"n": 2, "c": 0, "lot_size": 2}
@@ -151,6 +151,9 @@ def test_the_least_effort_is_refused_where_even_the_highest_rate_has_no_plan(opt
     [
         (lambda i: cspmdp.csp1(i, "1/2"), {"f": "1/2"}, "f cannot be given"),
         (lambda i: i, {}, "must return a Plan"),
+        (lambda i, f: cspmdp.csp1(i, f), {}, r"must take one argument, i.*takes \(i, f\)"),
+        (lambda i, f: cspmdp.csp1(i, f), {"f": "1/2"}, "must take one argument"),
+        (lambda: cspmdp.csp1(5, "1/2"), {}, "must take one argument"),
         (lambda i: cspmdp.csp1(i, 2), {}, "at most 1"),
         (lambda i: cspmdp.csp2(i, "1/10", 2), {}, "best attainable is 30"),
         (cspmdp.csp1(5, "1/2"), {}, "give a function"),
@@ -162,6 +165,40 @@ def test_the_least_effort_is_refused_where_even_the_highest_rate_has_no_plan(opt
 def test_a_bad_question_is_refused(family, question, cause):
     with pytest.raises(InputError, match=cause):
         design(family, uaoql="5%", **question)
+
+
+@pytest.mark.parametrize(
+    ("families", "cause"),
+    [
+        ([lambda i, f: cspmdp.csp1(i, f)], "must take one argument"),
+        (cspmdp.csp1(5, "1/2"), "a Plan itself does not fit"),
+        ([cspmdp.csp1(5, "1/2")], "a Plan itself does not fit"),
+        (None, "takes a list of families"),
+        ([("mlp", {"levels": 2})], "takes a list of families"),
+        ({"mlp": 2}, "2 does not fit"),
+    ],
+)
+def test_compare_says_what_it_takes(families, cause):
+    with pytest.raises(InputError, match=cause):
+        cspmdp.compare(families, "1%", uaoql="5%")
+
+
+@pytest.mark.parametrize("given", [{"f": "1/6"}, {"i": 90}, {"p": "1%"}])
+def test_the_answer_is_the_familys_i_and_f_whatever_the_order_of_its_levels(given, monkeypatch):
+    """This is CSP-1 with the release number i + 4, whose cheapest plan is 94 and 1/6."""
+
+    def checked(i, f):
+        return cspmdp.Plan(
+            [
+                cspmdp.Level("screen", 1, 4, "check", "screen"),
+                cspmdp.Level("check", 1, i, "sample", "screen"),
+                cspmdp.Level("sample", f, 1, "sample", "screen"),
+            ]
+        )
+
+    monkeypatch.setitem(FAMILIES, "checked", Family("Checked", checked))
+    found = design("checked", uaoql="5%", **given)
+    assert (found.i, found.f) == (90, Fraction(1, 6))
 
 
 def test_a_comparison_shows_each_reserve_and_draw():
