@@ -44,7 +44,6 @@ _DECIMAL = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,4})?", re.ASCI
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,' _])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
 
-_ONE_OVER_N = re.compile(r"1/([1-9][0-9]{0,14})")  # most rates, which need no more thought
 _COUNTED_OUT = re.compile(
     r"every|each|skip|alternate|\d(st|nd|rd|th)\b", re.IGNORECASE
 )  # every 10th
@@ -193,8 +192,6 @@ def exact(value: object, what: str, kind: _Kind = _ANY) -> Fraction:
     """
     if type(value) is Fraction:
         return value
-    if type(value) is int:
-        return Fraction(value)
     value = unwrapped(value)
     if isinstance(value, str):
         return _from_text(value, what, kind)
@@ -256,8 +253,6 @@ def read_rate(value: Number, name: str = "the rate") -> Fraction:
 
 def rate(value: object, what: str) -> Fraction:
     """Read a sampling rate: a share above 0, of at most ``MAX_DIGITS`` digits."""
-    if isinstance(value, str) and (usual := _ONE_OVER_N.fullmatch(value)):
-        return Fraction(1, int(usual[1]))
     if isinstance(value, str) and _COUNTED_OUT.search(value) and not _TEXT.fullmatch(_spelt(value)):
         raise InputError(
             f"{what} is {shown(value)}, which is a way of drawing samples as well as a rate. "
@@ -271,8 +266,6 @@ def rate(value: object, what: str) -> Fraction:
 
 def _as_typed(value: object, what: str, *, zero: bool) -> Fraction:
     """A share without a float's noise, and as a :class:`SeveralOf` if it was typed as one."""
-    if type(value) in (Fraction, int):
-        return share(value, what, zero=zero)
     if isinstance(value := unwrapped(value), SeveralOf):
         return value
     number = share(_without_noise(value), what, zero=zero)

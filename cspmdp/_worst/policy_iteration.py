@@ -127,7 +127,7 @@ def improve(
     for name, problem in problems.items():
         h_defect = h[problem.level.on_defect]
         best = problem.best(h[problem.level.on_clear] - h_defect, g)
-        if (raised := best.gain + h_defect) > (h[name] if margin == 1 else h[name] * margin):
+        if (raised := best.gain + h_defect) > h[name] * margin:
             if sweep:
                 h[name] = raised
             if name not in policy or policy[name].runs != best.runs:

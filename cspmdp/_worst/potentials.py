@@ -17,15 +17,13 @@ def at_every_count(
     h = {name: solver.exactly(value) for name, value in rounded.items()}
     if not solver.exact:
         _restore_ties(solver, h)
-    potentials: Potentials = {name: ((0, h[name]),) for name in problems}
+    potentials: Potentials = {}
     for name, problem in problems.items():
         level = problem.level
-        if level.i == 1:  # it has no other count
-            continue
         h_clear = rounded[level.on_clear] - rounded[level.on_defect]
         inner = problem.potentials(h_clear, optimum.bound)
         later = ((count, solver.exactly(above) + h[level.on_defect]) for count, above in inner)
-        potentials[name] += tuple(later)
+        potentials[name] = ((0, h[name]), *later)
     return potentials
 
 

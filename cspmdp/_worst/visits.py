@@ -119,6 +119,8 @@ class ClearOrFlood:
 
     def potentials(self, h_clear: Numeric, g: Numeric) -> Breakpoints:
         """The most that can be gained from the counts above 0. It is convex, so a chord will do."""
+        if self.level.i == 1:
+            return ()
         one_more_sample = (self._credit - g) * self._size + h_clear
         return ((self.level.i - 1, max(one_more_sample, gain(self.flood.totals, g))),)
 
