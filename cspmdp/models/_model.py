@@ -16,9 +16,10 @@ from scipy.sparse import csgraph
 from .._base.arithmetic import decimals
 from .._base.chain import Chain, Row, closed_class
 from .._base.display import Displayed, Table
-from .._base.errors import InputError
+from .._base.errors import InputError, shown
 from .._base.extended_float import Floats
 from .._base.graph import reachable
+from .._plans.plan import Plan
 
 MAX_PAIRS = 2_000_000
 MAX_RULES = 2**20
@@ -90,6 +91,13 @@ class Model(Displayed):
         >>> model.evaluate({"a": "go", "b": "back"}).value
         1.5
         """
+        if not isinstance(table, Mapping) or not all(
+            isinstance(v, Mapping) for v in table.values()
+        ):
+            raise InputError(
+                "from_table takes a dict of dicts, {state: {decision: (moves, w, w')}}, not "
+                f"{shown(table)}; for a plan, use decision_model(plan)"
+            )
         if not table or not all(table.values()):
             raise InputError("a model needs at least one state, and a decision in every state")
         check_size(sum(map(len, table.values())))
@@ -160,6 +168,11 @@ class Model(Displayed):
 
     def classes(self, rule: Mapping[Label, Label]) -> list[Evaluation]:
         """The averages in each closed class that ``rule`` can enter from the start."""
+        if not isinstance(rule, Mapping):
+            raise InputError(
+                "a model's rule is a dict from each state to a decision, such as the rule of "
+                f"programs.solve(model), not an object of type {type(rule).__name__}"
+            )
         options, rows = self.options(), {}
 
         def expand(j: int) -> dict[int, Decimal]:
@@ -205,6 +218,23 @@ class Model(Displayed):
         return Table(("state", "decision", "next state (probability)", "w", "w′"), rows, title)
 
 
+def require_model(given: object, function: str) -> None:
+    """Refuse anything but a :class:`Model`, and say how to get from ``given`` to an answer."""
+    if isinstance(given, Model):
+        return
+    kind = type(given)
+    if isinstance(given, Plan):
+        instead = "a Plan; pass models.decision_model(plan)"
+    elif kind.__module__.startswith("cvxpy") and kind.__name__ == "Problem":  # slow to import
+        instead = "a cvxpy Problem; pass the model that it was built from, or call its own solve()"
+    else:
+        instead = (
+            f"an object of type {kind.__name__}; build one with models.decision_model(plan) or "
+            "models.Model.from_table(table)"
+        )
+    raise InputError(f"{function} takes a decision model (cspmdp.models.Model), not {instead}")
+
+
 def check_size(pairs: int) -> None:
     """Refuse a model that is too large, before any memory is taken."""
     if pairs > MAX_PAIRS:
@@ -244,6 +274,10 @@ def _weights(
     if label not in rule:
         raise InputError(f"the rule reaches state {label!r} but has no decision for it")
     choice = rule[label]
+    if not isinstance(choice, Mapping | Hashable):
+        raise InputError(
+            f"{where}: expected a decision or {{decision: probability}}, not {shown(choice)}"
+        )
     mixed = _distribution(choice, where) if isinstance(choice, Mapping) else {choice: 1.0}
     for k, weight in mixed.items():
         if k not in rows:

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import product
+from numbers import Real
 from typing import NamedTuple
 
 import cvxpy as cp
@@ -11,7 +12,7 @@ import numpy as np
 from .._base.errors import InputError, SolverError
 from .._base.extended_float import Floats
 from .._base.numbers import Number
-from ..models._model import Label, Model
+from ..models._model import Label, Model, require_model
 from ._conditioning import read_rule, rescaled, upper_bound
 from ._white import limit_incoming, problem_1, problem_2
 
@@ -56,6 +57,9 @@ class Solution:
 def solve(model: Model, problem: int = 2) -> Solution:
     """Solve Problem 1 or 2 on any finite model, and check the answer.
 
+    ``model`` is a :class:`cspmdp.models.Model`, from which the program is built. A cvxpy problem,
+    such as :func:`problem_1` returns, is solved by its own method ``solve``.
+
     Raises
     ------
     SolverError
@@ -69,7 +73,8 @@ def solve(model: Model, problem: int = 2) -> Solution:
     >>> round(solve(models.decision_model(csp1(50, "1/10")), problem=1).value, 9)
     0.15
     """
-    if problem not in (1, 2):
+    require_model(model, "solve")
+    if not isinstance(problem, Real) or problem not in (1, 2):
         raise InputError(f"problem must be 1 or 2, not {problem!r}")
     return solve_within(model, problem)
 

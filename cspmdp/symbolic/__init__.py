@@ -1,10 +1,20 @@
 """Closed forms, derived by sympy from a plan's levels.
 
-Give any family or :class:`~cspmdp.Level` sympy symbols in place of numbers. A symbol in a rate
-is taken to lie in (0, 1], or to be at least 1 if the rate falls with it, as in 1/N. A symbol in
-a release number is at least 1, and large enough that every release number is. A symbol in a
-delay is a whole number, at least 0. Rates that are written differently are taken to differ, so a
-move between them is late.
+Give any family or :class:`~cspmdp.Level` sympy symbols, or expressions in them, in place of its
+rates, release numbers and delays. A formula holds at all values of the symbols, from 0 up, at
+which the plan is a plan:
+
+- each rate lies in (0, 1], and is 1/N for a whole N if samples are drawn from blocks;
+- each release number is a whole number, at least 1, and each delay a whole number, at least 0;
+- with a delay, rates that are written differently do differ, so that a move between them is late.
+
+So with the rate ``2*f/(1 + f)`` a formula holds for 0 < f <= 1, with ``1/N`` for N >= 1, and with
+``f/(1 + f)`` for every f > 0. Only :func:`prove` may settle for less, and its result lists its
+conditions in ``domain``.
+
+Before a formula is returned it is compared with the numerical engines at up to three such points.
+A difference raises :class:`~cspmdp.SolverError`. If no such point is found, the plan is refused
+with :class:`~cspmdp.InputError`, which lists the conditions.
 
 The chapter "CSP-1, three ways" explains :func:`program` and :func:`prove`, which follow White's
 section 6. "From Theorem 2 to cycles" explains :func:`cycles` and :func:`uaoql`, and the atlas

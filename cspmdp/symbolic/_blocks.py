@@ -11,9 +11,11 @@ from .._plans.level import Level
 from .._plans.plan import Plan
 from .._plans.sampling import Sampling
 from .._plans.support import Topic
+from ._check import confirm_uaoql
+from ._domain import domain_of
 from ._ratios import OUTGOING_QUALITY, long_run
 from ._scope import Samplings, samplings_for
-from ._signs import domain_of, tidy
+from ._signs import tidy
 
 
 @dataclass(frozen=True)
@@ -70,15 +72,17 @@ def _sampling_level(samplings: Samplings) -> Level:
 def block_optimum(plan: Plan) -> BlockOptimum:
     """Optimise the defectives in a block, for block CSP-1 with a screened or discarded rest."""
     samplings = samplings_for(plan, Topic.CLOSED_UAOQL)
-    sample = _sampling_level(samplings)
-    share, odds = sp.Symbol("p", positive=True), sp.Dummy(positive=True)
+    sample, domain = _sampling_level(samplings), domain_of(samplings)
+    p_is_taken = any(str(symbol) == "p" for symbol in domain.ranges)
+    share = (sp.Dummy if p_is_taken else sp.Symbol)("p", positive=True)
+    odds = sp.Dummy(positive=True)
     size = sp.S.One / sample.f
 
     def step_at(sampling: Sampling) -> Step:
         return sampling.chosen(share * size if sampling.level is sample else sp.S.Zero)
 
     ratio = long_run(samplings, step_at, OUTGOING_QUALITY)
-    ratio = tidy(ratio, domain_of(samplings), factored=True)
+    ratio = tidy(ratio, domain, factored=True)
     # In the odds share / (1 - share), 1 / ratio is a / odds + b + c * odds, which is least where
     # its first and last terms are equal: at odds = sqrt(a / c), where it is b + 2 sqrt(a c).
     quadratic = sp.Poly(sp.cancel(odds / ratio.subs(share, odds / (1 + odds))), odds)
@@ -86,4 +90,5 @@ def block_optimum(plan: Plan) -> BlockOptimum:
     best_share, bound = 1 / (1 + sp.sqrt(c / a)), 1 / (b + 2 * sp.sqrt(a * c))
     candidates = (sp.floor(best_share * size), sp.ceiling(best_share * size))
     choices = [ratio.subs(share, k / size) for k in candidates]
+    confirm_uaoql(plan, domain, *choices)
     return _optimum(share, ratio, best_share, bound, candidates, choices)

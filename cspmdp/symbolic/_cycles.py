@@ -16,8 +16,10 @@ from .._base.errors import InputError
 from .._plans.plan import Plan
 from .._plans.support import Topic
 from ._blocks import block_optimum
+from ._check import confirm_uaoql
+from ._domain import Domain, domain_of
 from ._scope import CLEAR, FLOOD, moves, samplings_for
-from ._signs import Domain, domain_of, tidy
+from ._signs import shifted, tidy
 
 MAX_PATHS = 200_000  # some seconds of search; the number of cycles can grow exponentially
 
@@ -52,9 +54,13 @@ class _Polynomials(NamedTuple):
     w_prime: PolyElement
 
     def at_least(self, other: "_Polynomials") -> bool:
-        """Whether w / w' is provably at least the other's: no negative term in the difference."""
+        """Whether w / w' is provably at least the other's: no negative term in the difference.
+
+        The common denominator enters the difference squared, so its sign does not matter. A
+        cycle that passes no defectives is matched by any other.
+        """
         difference = self.w * other.w_prime - other.w * self.w_prime
-        return all(coefficient > 0 for coefficient in difference.values())
+        return not other.w or all(coefficient > 0 for coefficient in difference.values())
 
 
 def cycles(plan: Plan, *, contenders_only: bool = True) -> list[Cycle]:
@@ -75,7 +81,9 @@ def cycles(plan: Plan, *, contenders_only: bool = True) -> list[Cycle]:
         w_prime = sp.Add(*(arcs[name][move].w_prime for name, move in walk))
         return tidy(w / w_prime, domain, factored=any(samplings[name].waits for name, _ in walk))
 
-    return [Cycle(walk, ratio(walk)) for walk in walks]
+    found = [Cycle(walk, ratio(walk)) for walk in walks]
+    confirm_uaoql(plan, domain, *(cycle.ratio for cycle in found))
+    return found
 
 
 def uaoql(plan: Plan) -> sp.Expr:
@@ -110,21 +118,21 @@ def _simple_cycles(arcs: Arcs) -> Iterator[Walk]:
 
 def _undominated(walks: list[Walk], arcs: Arcs, domain: Domain) -> list[Walk]:
     """Drop each cycle that another provably matches or beats. Of equals, the shortest stays."""
-    shifted = {
-        (name, move): [sp.cancel(count.subs(domain)) for count in (arc.w, arc.w_prime)]
+    passed = {
+        (name, move): [sp.cancel(shifted(count, domain)) for count in (arc.w, arc.w_prime)]
         for name in arcs
         for move, arc in arcs[name].items()
     }
-    common = sp.lcm([sp.denom(count) for counts in shifted.values() for count in counts])
+    common = sp.lcm([sp.denom(count) for counts in passed.values() for count in counts])
     cleared_of_fractions = [
-        sp.cancel(count * common) for counts in shifted.values() for count in counts
+        sp.cancel(count * common) for counts in passed.values() for count in counts
     ]
     # The Dummy gives the ring a generator even if the plan has no symbols.
-    _, (scale, _, *polynomials) = sp.sring([common, sp.Dummy(), *cleared_of_fractions])
-    if min(scale.values()) < 0:  # the denominator's sign is unknown, so nothing can be proved
-        return walks
-    w = dict(zip(shifted, polynomials[0::2], strict=True))
-    w_prime = dict(zip(shifted, polynomials[1::2], strict=True))
+    ring, (_, *polynomials) = sp.sring([sp.Dummy(nonnegative=True), *cleared_of_fractions])
+    if not all(generator.is_nonnegative for generator in ring.symbols):
+        return walks  # a term such as log(t) has no known sign, so nothing can be proved
+    w = dict(zip(passed, polynomials[0::2], strict=True))
+    w_prime = dict(zip(passed, polynomials[1::2], strict=True))
 
     kept: dict[Walk, _Polynomials] = {}
     for walk in sorted(walks, key=len):

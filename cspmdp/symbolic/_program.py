@@ -1,15 +1,20 @@
 """White's reduced program, equations (7.1), with symbols for a plan's parameters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
+import numpy as np
 import sympy as sp
 
 from .._plans.inspector import Step
 from .._plans.plan import Plan
 from .._plans.sampling import Sampling
 from .._plans.support import Topic
-from ._scope import moves, samplings_for
+from ..models import reduced_model
+from ._check import Point, confirm, value_at
+from ._domain import domain_of
+from ._scope import Samplings, moves, samplings_for
 
 Variables = dict[tuple[str, int], sp.Symbol]
 
@@ -57,6 +62,31 @@ def whites_step(sampling: Sampling, k: sp.Expr) -> Step:
 def program(plan: Plan) -> Program:
     """The program of ``plan`` with the counts of each level merged, as in equations (7.1)."""
     samplings = samplings_for(plan, Topic.CLOSED_UAOQL)
+    lp = reduced_program(samplings)
+    confirm(plan, domain_of(samplings), partial(_coefficients, lp))
+    return lp
+
+
+def _coefficients(lp: Program, numerical: Plan, point: Point) -> Iterator[tuple[float, float]]:
+    """Each coefficient of ``lp`` at ``point``, beside that of the numerical reduced model.
+
+    A variable may count blocks in one and units in the other, so each is taken per unit passed.
+    """
+    model = reduced_model(numerical)
+    names, rows = list(lp.balance), model.options()  # both have the levels in the same order
+    flows = model.q.toarray()
+    for (name, move), x in lp.variables.items():
+        own = names.index(name)
+        row, units = rows[own][move], lp.total.lhs.diff(x)
+        yield value_at(lp.objective.diff(x) / units, point), model.w[row] / model.w_prime[row]
+        net_outflows = -flows[row]
+        net_outflows[own] = np.delete(flows[row], own).sum()  # 1 - q would lose a small rate
+        for equation, outflow in zip(lp.balance.values(), net_outflows, strict=True):
+            yield value_at(equation.lhs.diff(x) / units, point), outflow / model.w_prime[row]
+
+
+def reduced_program(samplings: Samplings) -> Program:
+    """The program of a compiled plan, not yet compared with numbers."""
     variables: Variables = {}
     objective = units = sp.S.Zero
     net_outflows = dict.fromkeys(samplings, sp.S.Zero)

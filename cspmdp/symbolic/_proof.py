@@ -6,22 +6,25 @@ decision of the unreduced program,
 
     slack = g w' - w - (E h(next state) - h(state))
 
-is non-negative for all values of the symbols.
+is non-negative for all values of the symbols in their domain.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from .._base.errors import InputError
 from .._plans.plan import Plan
 from .._plans.sampling import Sampling
 from .._plans.support import Topic
-from ._program import Program, program, whites_step
+from ._check import confirm_uaoql
+from ._domain import Domain, domain_of
+from ._program import Program, reduced_program, whites_step
 from ._scope import Samplings, highest_decision, moves, samplings_for
-from ._signs import Domain, domain_of, never_negative, tidy
+from ._signs import never_negative, tidy
 
 MAX_LEVELS = 6  # each level doubles the number of bases
 
@@ -45,21 +48,67 @@ class Proof:
     slacks : list of (str, expression)
         The slack in the dual constraints of the *unreduced* program, by level, as a function of
         the count u and the defectives submitted, k. Each has been proved non-negative.
+    domain : tuple of sympy conditions
+        The conditions on the symbols, such as ``f <= 1``. The proof holds wherever all of them
+        do: ``all(condition.subs(values) for condition in proof.domain)``.
     """
 
     value: sp.Expr
     solution: Vertex
     potentials: DualSolution
     slacks: list[tuple[str, sp.Expr]]
+    domain: tuple[Boolean, ...] = ()
 
     def __hash__(self) -> int:
         return hash((self.value, frozenset(self.solution.items()), tuple(self.slacks)))
 
+    def __reduce__(self) -> tuple[Callable[..., "Proof"], tuple[object, ...]]:
+        """sympy would turn f > 0 into True as it unpickles it, if f is declared positive."""
+        conditions = [(condition.func, condition.args) for condition in self.domain]
+        return _proof, (self.value, self.solution, self.potentials, self.slacks, conditions)
+
+
+def _proof(
+    value: sp.Expr,
+    solution: Vertex,
+    potentials: DualSolution,
+    slacks: list[tuple[str, sp.Expr]],
+    conditions: list[tuple[type[Boolean], tuple[sp.Basic, ...]]],
+) -> Proof:
+    domain = tuple(relation(*sides, evaluate=False) for relation, sides in conditions)
+    return Proof(value, solution, potentials, slacks, domain)
+
 
 def prove(plan: Plan) -> Proof:
-    """Find the vertex of the program that is optimal for all values of the symbols."""
-    lp, samplings = program(plan), samplings_for(plan, Topic.CLOSED_UAOQL)
-    domain = domain_of(samplings)
+    """Find the vertex of the program that is optimal for all values of the symbols.
+
+    It first tries all values at which the plan is a plan. If no one vertex is provably best there,
+    it tries the customary ranges: up to 1 for a symbol in a rate, but from 1 up for one like the
+    N of 1/N, and for a symbol in a release number. The result's ``domain`` says where it holds.
+
+    Examples
+    --------
+    >>> import sympy, cspmdp
+    >>> i, f = sympy.Symbol("i", integer=True), sympy.Symbol("f")
+    >>> prove(cspmdp.csp1(i, 2 * f)).domain
+    (f > 0, f <= 1/2, i >= 1)
+    """
+    samplings = samplings_for(plan, Topic.CLOSED_UAOQL)
+    lp, domain = reduced_program(samplings), domain_of(samplings)
+    proof = _search(lp, samplings, domain)
+    if proof is None and (narrower := domain.narrowed()) != domain:
+        domain, proof = narrower, _search(lp, samplings, narrower)
+    if proof is None:
+        raise InputError(
+            "no one rule is provably best for all values with "
+            f"{', '.join(map(str, domain.conditions))}; see uaoql"
+        )
+    confirm_uaoql(plan, domain, proof.value)
+    return proof
+
+
+def _search(lp: Program, samplings: Samplings, domain: Domain) -> Proof | None:
+    """The proof for the first basis that is optimal throughout ``domain``, if there is one."""
     for basis in _bases(samplings):
         solution = _vertex(lp, basis, domain)
         if solution is None:
@@ -72,8 +121,8 @@ def prove(plan: Plan) -> Proof:
             for slack in _slacks(sampling, potentials, g)
         ]
         if all(_holds(samplings[name], slack, domain) for name, slack in slacks):
-            return Proof(g, solution, potentials, slacks)
-    raise InputError("no one rule is provably best for all values; see uaoql")
+            return Proof(g, solution, potentials, slacks, domain.conditions)
+    return None
 
 
 def _bases(samplings: Samplings) -> list[Basis]:

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from .._base.errors import InputError
+from .._base.errors import InputError, shown
+from .._base.numbers import exact, is_symbolic
 from .._plans.compiled import compile_plan
 from .._plans.inspector import PERFECT
-from .._plans.plan import Plan
-from .._plans.sampling import Sampling
+from .._plans.level import Level
+from .._plans.plan import Plan, live_levels
+from .._plans.sampling import Sampling, Waiting
 from .._plans.support import Topic
 
 Samplings = Mapping[str, Sampling]  # by level, with the start first
@@ -28,13 +30,29 @@ class Move(NamedTuple):
 
 def samplings_for(plan: Plan, asked: Topic) -> Samplings:
     """Nature's decisions at each live level, with q, w and w' as sympy expressions."""
+    live_levels(plan, symbols=True)  # refuses anything but a plan
+    plan = Plan(map(_without_floats, plan.levels), plan.sampling, plan.name, plan.lot_size)
     samplings = compile_plan(plan, PERFECT, asked, symbols=True).computing_in(sp.sympify).samplings
-    for wait in (sampling for sampling in samplings.values() if sampling.waits):
-        # A symbolic delay d arrives rounded up to blocks as -floor(-d/N), even where N is 1.
-        steps = sp.sympify(wait.level.i).rewrite(sp.ceiling)
-        steps = steps.replace(sp.ceiling, sp.Id) if wait.size == 1 else steps
-        wait.level = replace(wait.level, i=steps)
+    for wait in samplings.values():
+        if isinstance(wait, Waiting):
+            # A symbolic delay d arrives rounded up to blocks as -floor(-d/N), even where N is 1.
+            steps = wait.before.level.delay if wait.size == 1 else wait.level.i
+            wait.level = replace(wait.level, i=sp.sympify(steps).rewrite(sp.ceiling))
     return samplings
+
+
+def _without_floats(level: Level) -> Level:
+    """The level with f/2 for 0.5*f, since a proof cannot rest on rounded coefficients."""
+    changes = {}
+    for key in ("f", "i", "delay"):
+        if not is_symbolic(value := getattr(level, key)):
+            continue
+        where = f"level {level.name!r}: {key}"
+        if not isinstance(value, sp.Expr):
+            raise InputError(f"{where} must be a number or a sympy expression, not {shown(value)}")
+        fractions = {x: sp.Rational(exact(float(x), where)) for x in value.atoms(sp.Float)}
+        changes[key] = value.xreplace(fractions)
+    return replace(level, **changes)
 
 
 def moves(sampling: Sampling) -> dict[int, Move]:

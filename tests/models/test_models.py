@@ -95,3 +95,19 @@ def test_a_bad_table_is_refused(entry, cause):
 def test_a_bad_rule_is_refused(rule):
     with pytest.raises(InputError, match="state 0"):
         random_model(0).evaluate(rule)
+
+
+def test_the_wrong_kind_of_thing_is_refused_with_what_is_wanted():
+    plan = cspmdp.csp1(1, "1/4")
+    model = decision_model(plan)
+    for call, wanted in (
+        (lambda: decision_model(model), "expected a Plan"),
+        (lambda: reduced_model("csp1"), "expected a Plan"),
+        (lambda: Model.from_table(plan), "takes a dict of dicts"),
+        (lambda: Model.from_table({"a": [({"a": 1}, 1)]}), "takes a dict of dicts"),
+        (lambda: model.evaluate(cspmdp.uaoql(plan).rule), "a dict from each state to a decision"),
+        (lambda: model.classes([0, 1]), "a dict from each state to a decision"),
+        (lambda: model.evaluate(dict.fromkeys(model.states, [0.5, 0.5])), "expected a decision"),
+    ):
+        with pytest.raises(InputError, match=wanted):
+            call()

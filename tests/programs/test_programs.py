@@ -66,3 +66,35 @@ def test_the_literal_program_lies_and_solve_does_not(monkeypatch):
     monkeypatch.setattr("cspmdp.programs._solve.rescaled", lambda model, power: (model, 1.0, 1.0))
     with pytest.raises(SolverError, match="badly scaled"):
         programs.solve(model, 1)
+
+
+PLAN = cspmdp.csp1(3, "1/4")
+MODEL = decision_model(PLAN)
+
+
+@pytest.mark.parametrize("function", [programs.solve, programs.problem_1, programs.problem_2])
+@pytest.mark.parametrize(
+    ("given", "advice"),
+    [
+        (programs.problem_1(MODEL), r"not a cvxpy Problem; .* its own solve\(\)"),
+        (PLAN, r"not a Plan; pass models.decision_model\(plan\)"),
+        ({"a": {"stay": ({"a": 1}, 1)}}, "type dict; .*from_table"),
+        (None, "type NoneType"),
+    ],
+)
+def test_a_function_of_a_model_says_what_it_takes(function, given, advice):
+    with pytest.raises(InputError, match=f"{function.__name__} takes a decision model.*{advice}"):
+        function(given)
+
+
+@pytest.mark.parametrize(
+    ("program", "model", "cause"),
+    [
+        (MODEL, MODEL, "takes first a cvxpy Problem"),
+        (programs.problem_1(MODEL), PLAN, "takes a decision model"),
+        (programs.problem_2(decision_model(cspmdp.csp1(4, "1/4"))), MODEL, "not this model's"),
+    ],
+)
+def test_limit_incoming_says_what_it_takes(program, model, cause):
+    with pytest.raises(InputError, match=cause):
+        programs.limit_incoming(program, model, "5%")

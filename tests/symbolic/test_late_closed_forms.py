@@ -116,3 +116,10 @@ def test_what_has_no_closed_form_is_refused():
         symbolic.uaoql(cspmdp.csp5(i, 1 / N, delay=d))
     with pytest.raises(InputError, match="looking back"):
         symbolic.uaoql(cspmdp.csp1(i, f, remainder="screen"))
+
+
+@pytest.mark.parametrize("derive", [symbolic.uaoql, lambda plan: symbolic.prove(plan).value])
+def test_csp1_when_only_the_samples_are_late(derive):
+    formula = derive(cspmdp.csp1(i, f, sample_delay=d))
+    assert same(formula, (1 - f) * (1 + f * d) / (1 + f * i + f * d))
+    assert formula.subs({i: 50, f: sp.Rational(1, 10), d: 20}) == sp.Rational(27, 80)
