@@ -2,17 +2,19 @@
 
 from dataclasses import asdict
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import cspmdp
 
-from .._base.report import Finding, Report
-from .._files.records import Record
+from .._plans.support import Topic
 from . import options as shared
 from .output import print_answer, print_notes, save_plot
-from .record_options import record_options, take_reader
+from .record_options import record_options, record_report, take_reader
+
+if TYPE_CHECKING:
+    from .._files.records import Record
 
 
 @click.command(cls=shared.Command)
@@ -51,10 +53,10 @@ def audit(
 
     \b
     Examples:
-      cspmdp audit line3.toml --log april.csv
-      cspmdp audit csp1 -i 21 -f 1/10 --log april.xlsx --unit-column Serial --last-unit 5200
+      cspmdp audit csp1 -i 50 -f 1/10 --log april.csv
+      cspmdp audit csp1 -i 50 -f 1/10 --log april.csv --unit-column Unit --last-unit 5000
     """
-    read = take_reader(parameters, plot, complete=False)
+    read = take_reader(parameters, plot, Topic.AUDIT)
     plan = shared.read_plan(name, parameters)
     record = read()
     result = cspmdp.audit(
@@ -69,15 +71,15 @@ def audit(
     )
     save_plot(plot, lambda ax: cspmdp.plots.audit(result, ax), plan.name)
     print_notes(record.notes + _hints(result, record, plan, start_level))
-    source: dict[str, object] = {"reading": record.reading}
+    source: dict[str, object] = {}
     if as_json:  # which lists every departure, with its rows in the file
         source["departures"] = [_facts(one, record, result.first_unit) for one in result.departures]
     report = result._report(partial(_in_words, record=record, first_unit=result.first_unit))
-    print_answer(Report("", [Finding("Record", record.reading, source)]) + report, as_json, plan)
+    print_answer(record_report(record, **source) + report, as_json, plan)
 
 
 def _hints(
-    result: "cspmdp.Audit", record: Record, plan: "cspmdp.Plan", start_level: str | None
+    result: "cspmdp.Audit", record: "Record", plan: "cspmdp.Plan", start_level: str | None
 ) -> list[str]:
     """Remarks on findings that are more often a fault of the file than of the inspector."""
     hints = []
@@ -95,16 +97,16 @@ def _hints(
     return hints
 
 
-def _lines(departure: "cspmdp.Departure", record: Record, first_unit: int) -> list[int | None]:
+def _lines(departure: "cspmdp.Departure", record: "Record", first_unit: int) -> list[int | None]:
     return [record.line_of(unit, first_unit) for unit in (departure.unit, departure.last_unit)]
 
 
-def _facts(departure: "cspmdp.Departure", record: Record, first_unit: int) -> dict[str, object]:
+def _facts(departure: "cspmdp.Departure", record: "Record", first_unit: int) -> dict[str, object]:
     row, last_row = _lines(departure, record, first_unit)
     return {**asdict(departure), "row": row, "last_row": last_row, "voids": departure.voids}
 
 
-def _in_words(departure: "cspmdp.Departure", record: Record, first_unit: int) -> str:
+def _in_words(departure: "cspmdp.Departure", record: "Record", first_unit: int) -> str:
     from .._records.replay import span
 
     units = span("unit", departure.unit, departure.last_unit)

@@ -6,10 +6,10 @@ import click
 
 import cspmdp
 
-from .._base.report import Finding, Report
+from .._plans.support import Topic
 from . import options as shared
 from .output import print_answer, print_notes, save_plot
-from .record_options import record_options, take_reader
+from .record_options import record_options, record_report, take_reader
 
 
 @click.command(cls=shared.Command)
@@ -25,14 +25,13 @@ def backtest(name: str, as_json: bool, plot: str | None, **parameters: Any) -> N
 
     \b
     Examples:
-      cspmdp backtest csp1 -i 21 -f 1/10 --log march.xlsx
-      cspmdp backtest line3.toml --log tests.csv --column 2 --defective 1 --plot march.png
+      cspmdp backtest csp1 -i 21 -f 1/10 --log march.csv
+      cspmdp backtest line3.toml --log march.csv --column 2 --defective FAIL --plot march.png
     """
-    read = take_reader(parameters, plot, complete=True)
+    read = take_reader(parameters, plot, Topic.BACKTEST)
     plan = shared.read_plan(name, parameters)
     record = read()
     past = cspmdp.backtest(plan, record.results)
     save_plot(plot, lambda ax: cspmdp.plots.backtest(past, ax), plan.name)
     print_notes(record.notes)
-    source = Report("", [Finding("Record", record.reading, {"reading": record.reading})])
-    print_answer(source + past._report(), as_json, plan)
+    print_answer(record_report(record) + past._report(), as_json, plan)

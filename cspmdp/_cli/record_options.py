@@ -2,14 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from .._base.errors import InputError
+from .._base.report import Finding, Report
 from .._files.codings import Coding
-from .._files.records import Choices, Record, read_record
+from .._plans.inspector import Inspector
+from .._plans.support import Topic, require_supported
 from .options import file_options, overwrites, together
+
+if TYPE_CHECKING:
+    from .._files.records import Record
 
 record_options = together(
     click.option("--log", required=True, metavar="FILE", help="The record: CSV, text or .xlsx."),
@@ -42,19 +47,34 @@ record_options = together(
         help="Of a unit with several rows: its first result, its last, or defective if any is.",
     ),
     file_options,
+    # Other commands take these two. Here they are known only so that a refusal can say why.
+    click.option("--detection", default="1", hidden=True),
+    click.option("--false-alarm", default="0", hidden=True),
 )
 
 
-def take_reader(options: dict[str, Any], plot: str | None, complete: bool) -> Callable[[], Record]:
+def take_reader(
+    options: dict[str, Any], plot: str | None, question: Topic
+) -> Callable[[], "Record"]:
     """Remove the record's options, leaving the family's, and return what will read the record.
 
-    In a ``complete`` one every unit must have a result. Reading is left until the plan is
-    known to be sound, since it can take seconds.
+    The ``question`` is a backtest, for which every unit must have a result, or an audit. Reading
+    is left until the plan is known to be sound, since it can take seconds.
     """
+    from .._files.records import Choices, read_record  # loads numpy, which --help does not need
+
+    if not Inspector.of(options.pop("detection"), options.pop("false_alarm"), True).infallible:
+        require_supported([question, Topic.FALLIBLE])
     path = options.pop("log")
     if overwrites(plot, path):
         raise InputError(f"the plot would overwrite {path}; choose another name")
     coding = Coding(*(options.pop(key) for key in ("defective", "good", "skipped")))
     keys = [field.name for field in fields(Choices) if field.name != "coding"]
     choices = Choices(coding, **{key: options.pop(key) for key in keys})
-    return lambda: read_record(path, choices, complete=complete)
+    return lambda: read_record(path, choices, complete=question is Topic.BACKTEST)
+
+
+def record_report(record: "Record", **more: object) -> Report:
+    """The "Record" entry of an answer. In JSON it is ``reading``, beside any ``more`` keys."""
+    values = {"reading": " ".join(record.reading.splitlines()), **more}
+    return Report("", [Finding("Record", record.reading, values)])

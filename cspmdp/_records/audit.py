@@ -94,7 +94,7 @@ class Audit(Reported):
     escapes_limit : int or None
         With chance at least ``confidence``, the escapes are within this limit at every audit of
         the log as it grows, provided that the plan's rates were kept. None if a departure or the
-        way of sampling voids it.
+        way of sampling voids it. It counts no defective that was inspected and missed.
     why_no_limit : str or None
         The reason, in that case.
     rates : tuple
@@ -197,6 +197,8 @@ def audit(
     defective: object = None,
     good: object = None,
     skipped: object = None,
+    detection: Number = 1,
+    false_alarm: Number = 0,
 ) -> Audit:
     """Check a log against ``plan``, and estimate and bound the defectives that have escaped.
 
@@ -209,7 +211,8 @@ def audit(
     Parameters
     ----------
     plan : Plan
-        Not for lots, or with looking back. In-line and systematic sampling get no limit.
+        Not for lots, or with looking back. In-line and systematic sampling get no limit. A delay
+        must be fixed: each result comes exactly that many units late.
     results : list, array or pandas column
         In the order of production, as for :func:`backtest`. None, NaN, NA or a blank is a unit
         that was not inspected, so stop before any unit whose result is still to come.
@@ -227,6 +230,8 @@ def audit(
         The good samples at that level before the first unit; in a wait, the units or blocks.
     defective, good, skipped : value or list of values, optional
         What marks each kind of unit in another coding.
+    detection, false_alarm : number or str, optional
+        Only perfect inspection is supported, so any values but 1 and 0 are refused.
 
     Returns
     -------
@@ -239,7 +244,7 @@ def audit(
     >>> found.count, found.escapes, found.escapes_limit, found.departures
     (1, 3.0, 2, ())
     """
-    compiled = compile_for(Topic.AUDIT, plan)
+    compiled = compile_for(Topic.AUDIT, plan, detection, false_alarm)
     certainty = read_confidence(confidence)
     start = _start(compiled, level, count)
     rates = {name: each.f for name, each in compiled.levels.items() if each.f < 1}

@@ -14,22 +14,38 @@ _BREACHES = {
     "low rate": "too few units were sampled",
     "evenly spaced": "evenly spaced samples can be foreseen",
 }
+_NO_MISSES = (
+    "The limit counts no defective that was inspected and missed. If inspection misses some, it "
+    "can be far too low."
+)
+_FIXED_DELAY = (
+    "The audit needs a fixed delay: if results came back even one unit sooner or later than the "
+    "plan says, that alone can cause these departures."
+)
 
 
 def why_no_limit(replay: Replay, departures: Sequence[Departure]) -> str | None:
-    """What voids the limit on escapes, or None if nothing does."""
+    """The sentences that say what voids the limit on escapes, or None if nothing does."""
+    kinds = dict.fromkeys(departure.kind for departure in departures if departure.voids)
     if not replay.way.hidden:
-        return (
+        reason = (
             f"With {caption(replay.compiled.plan)}, the process can tell that some units will not "
             "be inspected, and the log says nothing about those."
         )
-    if kinds := dict.fromkeys(departure.kind for departure in departures if departure.voids):
+    elif kinds:
         breaches = ", and ".join(_BREACHES[kind] for kind in kinds)
-        return (
+        reason = (
             f"Every unit must have had the plan's chance of inspection, but {breaches}. That voids "
             "the plan's UAOQL too."
         )
-    return None
+    else:
+        return None
+    return f"{reason} {_FIXED_DELAY}" if kinds and _has_waits(replay) else reason
+
+
+def _has_waits(replay: Replay) -> bool:
+    """Whether the plan has a delay, so that some change of level waits for a late result."""
+    return any(way.waits for way in replay.compiled.samplings.values())
 
 
 def rate(observed: ObservedRate, confidence: Fraction) -> str:
@@ -42,17 +58,18 @@ def rate(observed: ObservedRate, confidence: Fraction) -> str:
 
 
 def limits(limit: int, at_low_rates: int | None, confidence: Fraction) -> str:
-    """The limit at the plan's rates, and what is left of it if they were not kept."""
+    """The paragraphs on the ``limit``, the second limit ``at_low_rates``, and what they omit."""
     words = (
         f"at most {counted(limit, 'escape')}, with {given_percent(confidence)} confidence, for any "
         "process and however often the log is audited"
     )
     if at_low_rates is None:
-        return words
+        return f"{words}\n{_NO_MISSES}"
     both = max(2 * confidence - 1, Fraction(0))  # the intervals can fail, or the limit
     return (
         f"{words}, if the plan's rates were kept\nat most {at_low_rates:,} at the low end of each "
-        f"rate's interval, with {given_percent(both)} confidence, if the rates were steady"
+        f"rate's interval, with {given_percent(both)} confidence, if the rates were steady\n"
+        f"{_NO_MISSES}"
     )
 
 
@@ -67,7 +84,7 @@ def assumed(replay: Replay, has_intervals: bool) -> tuple[str, ...]:
             "whatever its quality. So does the limit at their low ends, which may fail twice as "
             "often as the other."
         )
-    if any(way.waits for way in replay.compiled.samplings.values()):
+    if _has_waits(replay):
         sentences.append("The log stops before the first unit whose result is still to come.")
     if replay.unit <= replay.log.last:
         sentences.append(f"The units from {replay.unit} on are held for their block's sample.")

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import InputError, shown
+from .._base.numbers import Number
 from .._base.words import unwrapped
 from .._files.codings import WORDS, Coding, interpret
 from .._plans.compiled import CompiledPlan, compile_plan
-from .._plans.inspector import PERFECT
+from .._plans.inspector import Inspector
 from .._plans.plan import Plan
 from .._plans.support import Topic
 
@@ -23,7 +24,8 @@ LOWEST_RATE = Fraction(1, 10**12)
 
 GOOD, DEFECTIVE, NOT_INSPECTED = 0, 1, -1
 
-# What a column's name may say, besides the words for a result: how words begin, and phrases.
+# Words by which a column's name, such as "passed", shows whether True is good or defective.
+# The first two lists hold the beginnings of words.
 _MERITS = ("pass", "accept", "approv", "success", "valid", "complian", "yield")
 _FAULTS = ("defect", "fail", "fault", "error", "reject")
 _MERITS_IN_TWO_WORDS = (("in", "spec"), ("in", "tolerance"), ("within", "spec"), ("defect", "free"))
@@ -31,9 +33,14 @@ _MERITS_IN_TWO_WORDS = (("in", "spec"), ("in", "tolerance"), ("within", "spec"),
 Integers = NDArray[np.int64]
 
 
-def compile_for(question: Topic, plan: Plan) -> CompiledPlan:
-    """Compile ``plan`` for a backtest or an audit, whose arithmetic is in floats."""
-    compiled = compile_plan(plan, PERFECT, question)
+def compile_for(
+    question: Topic, plan: Plan, detection: Number = 1, false_alarm: Number = 0
+) -> CompiledPlan:
+    """Compile ``plan`` for a backtest or an audit, or refuse what that ``question`` cannot take.
+
+    Their arithmetic is in floats, which is why a rate may not be too low.
+    """
+    compiled = compile_plan(plan, Inspector.of(detection, false_alarm, True), question)
     for name, level in compiled.levels.items():
         if level.f < LOWEST_RATE:
             lowest = float(LOWEST_RATE)
@@ -90,7 +97,11 @@ def _speaks_of_good(name: str) -> bool:
 def read_results(
     results: object, defective: object, good: object, skipped: object
 ) -> NDArray[np.int8]:
-    """Each unit's result as GOOD, DEFECTIVE or NOT_INSPECTED."""
+    """Shape (units,): each of the ``results`` as GOOD, DEFECTIVE or NOT_INSPECTED.
+
+    ``defective``, ``good`` and ``skipped`` are the user's codes for those three: each is None, one
+    value or a list of values.
+    """
     values = as_list(results, "the results")
     if not values:
         raise InputError("there are no results")

@@ -335,7 +335,11 @@ def test_ordinary_columns_raise_no_doubt(run, log):
         ("Who,Result|Ann,OK|Bo,NG", "--order-by Who", "line 2: --order-by cannot read 'Ann'"),
         ("Time,Result|9:01,OK|,NG|9:00,OK", "--order-by Time", "line 3: --order-by cannot read"),
         ("Time,Result|0:01,OK|23:59,NG|23:58,OK", "--order-by Time", "several days"),
-        ("At,Result|9:01 IST,OK|9:00 WAT,NG", "--order-by At", "dates or zones"),
+        (
+            "At,Result|9:01 IST,OK|9:00 WAT,NG",
+            "--order-by At",
+            "'9:00 WAT' as a time or number like",
+        ),
         ("Result|OK|NG", "--repeats first", "--unit-column"),
     ],
 )

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -109,3 +110,40 @@ def test_plots_keep_a_name_as_text(command, name, middle):
 def test_refusals(command, name, options, words):
     write("OK", "NG")
     assert words in command(f"{name} {options}", fails=True)
+
+
+@pytest.mark.parametrize("name", ["backtest", "audit"])
+@pytest.mark.parametrize("option", ["detection", "false_alarm"])
+def test_inspection_errors_get_the_usual_refusal(command, name, option):
+    write("OK", "NG")
+    words, line = f"not supported: an? {name} with misses", f"{name} csp1 -i 2 -f 1/4 --log log.csv"
+    assert re.search(words, command(f"{line} --{option.replace('_', '-')} 95%", fails=True))
+    assert command(f"{line} --detection 100% --false-alarm 0") == command(line)
+    with pytest.raises(cspmdp.InputError, match=words):
+        getattr(cspmdp, name)(cspmdp.csp1(2, "1/4"), [0, 1], **{option: "95%"})
+
+
+@pytest.mark.parametrize("sampling", ["probability", "block"])
+def test_the_limit_says_that_it_counts_no_miss(command, sampling):
+    write("OK", "OK", "", "NG")
+    text = " ".join(command(f"audit csp1 -i 2 -f 1/2 --sampling {sampling} --log log.csv").split())
+    assert re.search("Limit at most .* no defective that was inspected and missed.* Assumes", text)
+
+
+@pytest.mark.parametrize("option", ["--delay 2", "--sample-delay 2", ""])
+def test_a_void_limit_under_a_delay_says_that_it_must_be_fixed(command, option):
+    write(*["OK"] * 4, "NG", "", "", "", "OK")  # screening begins one unit later than is due
+    facts = json.loads(command(f"audit csp1 -i 2 -f 1/2 {option} --log log.csv --json"))
+    assert facts["escapes_limit"] is None
+    assert ("needs a fixed delay" in facts["why_no_limit"]) == bool(option)
+
+
+def test_late_samples_with_prompt_screening(command):
+    """Units 1 and 2 clear screening at once. A rejected unit 3 brings it back at unit 6."""
+    plan = "csp1 -i 2 -f 1/2 --sample-delay 2 --log log.csv --json"
+    write("OK", "OK", "NG", "", "", "OK")
+    facts = json.loads(command(f"audit {plan}"))
+    assert (facts["departures"], facts["level"], facts["count"]) == ([], "screen", 1)
+    # Units 3 to 5 each escape with chance 1/2, and unit 6 only if unit 3 was skipped too.
+    write("OK", "OK", "NG", "NG", "NG", "NG")
+    assert json.loads(command(f"backtest {plan}"))["escapes"] == 3 / 2 + 1 / 4

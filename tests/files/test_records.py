@@ -1,3 +1,5 @@
+import re
+
 import openpyxl
 import pytest
 
@@ -205,7 +207,7 @@ def test_what_is_refused(read, text, options, words):
 def test_what_is_read_with_a_note(read, text, options, note):
     record = read(text, **options)
     assert 1 not in record.results
-    notes = [one for one in record.notes if "holds no defective, but" not in one]
+    notes = [one for one in record.notes if not re.search("no defective, but|read the time", one)]
     assert [note in one for one in notes] == [True]
 
 

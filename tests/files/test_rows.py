@@ -233,3 +233,27 @@ def test_damaged_and_foreign_files_are_named(saved):
     path.write_bytes(b"\xd0\xcf\x11\xe0" + bytes(100))
     with pytest.raises(InputError, match=".xls workbook or has a password"):
         read_rows(path, 1)
+
+
+@pytest.mark.parametrize(
+    ("number", "form"), [(1e12, "[h]:mm:ss"), (-1e12, "[h]:mm:ss"), (-1e300, "yyyy-mm-dd")]
+)
+def test_a_number_too_large_for_its_format_is_named(saved, number, form):
+    book = openpyxl.load_workbook(path := saved(log={"B2": 1, "B3": 2, "C4": number}))
+    book.active["C4"].number_format = form
+    book.save(path)
+    with pytest.raises(InputError, match="book.xlsx, row 4: .* too large"):
+        list(read_rows(path, 1))
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("part", [SHEET, "xl/workbook.xml", "xl/styles.xml", ""])
+def test_parts_in_utf16_are_read(saved, encoding, part):
+    path = saved(log={"A1": "合格", "B1": 2, "A2": datetime.date(2026, 1, 10), "B2": "#N/A"})
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, xml in parts.items():
+            text = '<?xml version="1.0" encoding="UTF-16"?>' + xml.decode().split("?>")[-1]
+            archive.writestr(name, text.encode(encoding) if part in name else xml)
+    assert list(read_rows(path, 1)) == [(1, ["合格", "2"]), (2, ["2026-01-10", "#N/A"])]

@@ -127,6 +127,26 @@ def test_each_level_may_have_its_own_delay(sampling, delays):
 
 
 @pytest.mark.parametrize("sampling", ["probability", "block"])
+@pytest.mark.parametrize("family", [csp1, cspmdp.csp_t])
+@pytest.mark.parametrize("delay", [0, 1])
+def test_samples_that_come_later_than_screening(family, sampling, delay):
+    plan, rng = family(2, "1/2", sampling=sampling, delay=delay, sample_delay=5), random.Random(4)
+    assert {level.delay for level in plan.levels if level.f < 1} == {5}
+    history = steady(rng, 30, 0.2)
+    assert totals(backtest(plan, history)) == pytest.approx(enumerated(plan, history), abs=1e-11)
+    log, ends = run(plan, steady(rng, 600, 0.1), rng)
+    result = audit(plan, log, confidence="99.9%")
+    assert result.departures == () and 0 < ends[len(log)] <= result.escapes_limit
+
+
+def test_a_delay_that_varies_by_one_unit_is_named_as_a_cause():
+    rng = random.Random(5)
+    log, _ends = run(csp1(5, "1/4", sample_delay=21), steady(rng, 600, 0.1), rng)
+    assert audit(csp1(5, "1/4", sample_delay=21), log).why_no_limit is None
+    assert "needs a fixed delay" in audit(csp1(5, "1/4", sample_delay=20), log).why_no_limit
+
+
+@pytest.mark.parametrize("sampling", ["probability", "block"])
 def test_pooled_waits_agree_with_a_state_for_every_unit_of_them(sampling, monkeypatch):
     plan = csp1(70, "1/3", sampling=sampling, delay=301)
     history = steady(random.Random(1), 3000, 0.01)

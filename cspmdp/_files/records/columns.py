@@ -1,20 +1,27 @@
-"""What each column of a record holds, going by its heading and its first rows."""
+"""What each column of a record holds, going by its heading and its first rows.
+
+A column's role decides which checks read it. A role is given where most cells fit it, and never
+needs all to, so that one odd cell cannot turn a check off.
+"""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 from itertools import pairwise
-from math import isnan
-from statistics import mode
+from statistics import median, mode
+from typing import NamedTuple
 
 from ..._base.errors import shown
 from ..._base.words import plain
 from ..codings import code
-from . import times
 from .layout import FAILURES_HEADING
+from .times import HOUR, Times, read_times
 
 MOSTLY = 0.75  # of a column must fit, since a few cells may be faulty and a few rows moved
 _FEW = 30  # distinct values, in a column that groups the rows
+_TIMES_TRIED = 40  # cells that are read to see whether a column holds times
 
 
 def _heading(words: str) -> re.Pattern[str]:
@@ -38,8 +45,15 @@ _SIZE = re.compile(
     "units|output|geprüft|stück|(no|number|units|parts|total|#)?"
     "(inspected|tested|checked|produced|made|built|good|ok|passed|accepted)"
 )
-_TIME = re.compile(".*(date|datum|timestamp)(time)?|(start|end)?time|zeit|fecha|日期|时间")
-_STAMP = re.compile(r"\d{5,}(\.\d+)?|\d+\W*[^\W\d]{3,}\W*\d+")  # 1773036240, or 9. März 2026
+_DATE_HEADING = re.compile(".*(date|datum)|fecha|日期")
+_CLOCK_HEADING = re.compile("(start|end)?time|zeit|时间")
+_TIME_HEADING = re.compile(f"{_DATE_HEADING.pattern}|{_CLOCK_HEADING.pattern}|.*(datetime|stamp)")
+# Signs of a time in a cell that cannot be read as one. The first will do under any heading.
+_LIKE_A_TIME = re.compile(
+    r"(?<![0-9A-Fa-f:])\d\d?:\d\d(:\d\d)?(?![:\d])|^\d\d?\W+[^\W\d]{3,}\D+(19|20)\d\d\b"
+)  # 6:04 but not a MAC address, or 9. März 2026
+_MAY_BE_A_TIME = re.compile(r"\d{5}|\d[^\d.,]+\d|\d\D+\d+\D+\d")  # 1773036240, or 2026/KW11
+DECIMAL = re.compile(r"-?\d+([.,]\d+)?")
 _IRRELEVANT = re.compile(
     f"who|.*(operator|inspector|prüfer|user|shift|by)(id|name)?|{LOT_HEADING.pattern}|"
     "(work)?order.*|.*(duration|elapsed|cycletime|takt).*"
@@ -49,13 +63,15 @@ _NUMBERED = re.compile(
     r"(?P<before>|[^\d.,+-].*?)"
     r"(?P<digits>[1-9]\d{0,2}(?P<mark>[,.' ])\d{3}(?:(?P=mark)\d{3}){0,3}|\d{1,15})(?:[.,]00?)?"
 )
-_SERIAL = re.compile(r"[^\W\d]\S*\d\S*|\d{6,}[\w-]*")
+_SERIAL = re.compile(r"\d*[^\W\d]\S*\d\S*|\d{6,}[\w-]*")  # SN-0042, 7F3A or 260309001
 
 
 class Role(Enum):
+    """What a column holds."""
+
     RESULTS = auto()
     IDENTIFIER = auto()  # tells the units apart
-    TIME = auto()
+    TIME = auto()  # dates or times of day, whether or not they can be read
     QUANTITY = auto()  # the number of units that a row stands for
     GROUP = auto()  # has few values: a line or a step, or perhaps other results
     OTHER = auto()
@@ -63,29 +79,63 @@ class Role(Enum):
 
 @dataclass(eq=False)
 class Column:
-    """A column and its first cells. It is ``sure`` if its heading or the user gave its role.
+    """One column of a record.
 
-    ``cells`` has all of them, if some check reads this column.
+    Attributes
+    ----------
+    place : int
+        Its position among the columns, from 0.
+    heading : str
+        Empty if the file has no header.
+    sample : list of str
+        Its cells in the first few thousand rows, in the file's order.
+    role : Role
+    declared : bool
+        Whether its heading or the user gave the role. If not, the role is a guess from the cells.
+    cells : list of str
+        Its cells in all the rows, if some check reads them; otherwise empty.
     """
 
     place: int
     heading: str
     sample: list[str] = field(repr=False)
     role: Role
-    sure: bool
+    declared: bool
     cells: list[str] = field(default_factory=list, repr=False)
 
     def __str__(self) -> str:
         return f"column {self.place + 1}" + (f" ({shown(self.heading)})" if self.heading else "")
 
     def option(self, flag: str) -> str:
-        """An option that names this column, to be typed as it stands."""
+        """An option that names this column, to be typed as it stands: "--order-by Time"."""
         simple = re.fullmatch(r"[^\W\d]\w*", self.heading)
         return f"{flag} {self.heading if simple else self.place + 1}"
 
+    @cached_property
+    def sample_times(self) -> Times:
+        """The ``sample``, read as times."""
+        return times_in(self.heading, self.sample)
+
+    @cached_property
+    def holds_numbers(self) -> bool:
+        """Whether most cells are numbers that spell no date, such as seconds since 1970."""
+        cells = list(filter(None, self.sample))
+        numbers = sum(bool(DECIMAL.fullmatch(cell)) for cell in cells)
+        return is_most(numbers, len(cells)) and not is_most(self.sample_times.readable, len(cells))
+
+    @property
+    def is_unreadable(self) -> bool:
+        """Whether a column of times has no cell that can be read, as a time or as a number."""
+        return not (self.holds_numbers or self.sample_times.readable)
+
+
+def is_most(count: int, total: int) -> bool:
+    """Whether ``count`` is three quarters of ``total``, or two out of three."""
+    return total > 0 and count >= min(MOSTLY * total, max(total - 1, 2))
+
 
 def classify(heading: str, sample: list[str]) -> tuple[Role, bool]:
-    """The first role that fits a column, and whether its heading vouches for that."""
+    """The first role that fits a column's ``sample``, and whether its ``heading`` declares it."""
     heading, cells = code(heading), list(filter(None, sample))
     values, steps = set(cells), steps_in(sample)
     of_measure = heading == "unit" and not re.search(r"\d", "".join(values))  # such as "pcs"
@@ -95,14 +145,14 @@ def classify(heading: str, sample: list[str]) -> tuple[Role, bool]:
     goes_one_way = may_number(heading, steps)
     if _IRRELEVANT.fullmatch(heading):
         return Role.IDENTIFIER if goes_one_way else Role.OTHER, False
-    if cells and _holds_times(heading, cells[:20]):
+    if cells and _holds_times(heading, sample):
         return Role.TIME, False
     # A counter may be headed "Count" or "Line", and is then neither a quantity nor a stream.
     is_counter = (
         goes_one_way and len(values) >= MOSTLY * len(cells) and (1 in steps or len(steps) > 10)
     )
     if not is_counter:
-        sizes = (unit[1] for unit in map(unit_number, values) if unit and not unit[0])
+        sizes = (unit.number for unit in map(unit_number, values) if unit and not unit.prefix)
         if _SIZE.fullmatch(heading) and max(sizes, default=0) > 1:
             return Role.QUANTITY, True
         if _STREAM.fullmatch(heading) and len(values) <= max(_FEW, len(cells) / 2):
@@ -110,50 +160,110 @@ def classify(heading: str, sample: list[str]) -> tuple[Role, bool]:
     if FAILURES_HEADING.fullmatch(heading):
         return Role.GROUP, False
     many = len(values) > _FEW or 2 * len(values) >= len(sample) > 1
-    if goes_one_way or (many and all(map(_SERIAL.fullmatch, values))):
+    if goes_one_way or (many and _are_names(cells)):
         return Role.IDENTIFIER, False
-    measured = any(re.fullmatch(r"[+-]?\d*[.,]\d+", cell) for cell in values)
+    measured = sum(bool(re.fullmatch(r"[+-]?\d*[.,]\d+", cell)) for cell in cells) > 1
     few = len(values) <= _FEW or 2 * sample.count(mode(sample)) > len(sample)  # or one usual value
     return Role.OTHER if measured or not few else Role.GROUP, False
 
 
-def _holds_times(heading: str, cells: list[str]) -> bool:
+def _are_names(cells: list[str]) -> bool:
+    """Whether cells with many different values look like serial numbers, or other names of units.
+
+    A third must mix letters and digits, or be long numbers. No more is asked, since names drawn at
+    random often do neither, as AFCD and 1234 show. Many codes of one length will do as well.
+    """
+    tally = Counter(cells)
+    serials = {value: times for value, times in tally.items() if _SERIAL.fullmatch(value)}
+    if any(2 * times > len(cells) for value, times in tally.items() if value not in serials):
+        return False  # one usual word with many exceptions, as in a column of defects
+    lengths = Counter(len(value) for value in tally if value.isalnum() and not value.isdigit())
+    are_codes = len(tally) > _FEW and is_most(max(lengths.values(), default=0), len(tally))
+    return are_codes or 3 * sum(serials.values()) >= len(cells) > 0
+
+
+def _holds_times(heading: str, sample: list[str]) -> bool:
     """Whether most cells are times, or should be: that they cannot be read then gets a note."""
-    if _TIME.fullmatch(heading) and all(map(_STAMP.fullmatch, cells)):
+    filled = list(filter(None, sample))
+    cells = filled[:: -(-len(filled) // _TIMES_TRIED)]  # spread over the sample
+
+    def most_have(sign: re.Pattern[str]) -> bool:
+        return is_most(sum(bool(sign.search(cell)) for cell in cells), len(cells))
+
+    times, is_headed = times_in(heading, cells), bool(_TIME_HEADING.fullmatch(heading))
+    if is_most(times.readable, len(cells)):
+        # 20260313_000123 is more likely a date and a counter than a time just after midnight.
+        has_counter = times.has_clock and median(times.time_of_day) < HOUR
+        is_serial = COUNTER_HEADING.fullmatch(heading) or has_counter
+        return is_headed or not (is_serial and most_have(re.compile(r"^\d{8}[-_]?\d*$")))
+    if is_headed and most_have(_MAY_BE_A_TIME):
         return True
-    if not any(times.DATE.search(cell) or times.CLOCK.search(cell) for cell in cells):
-        return False
-    unread = [sum(map(isnan, reading)) for reading in times.readings(cells).values()]
-    return not unread or unread[0] <= (1 - MOSTLY) * len(cells)
+    return 2 * len(filled) > len(sample) and most_have(_LIKE_A_TIME)  # fewer are remarks
 
 
-def unit_number(cell: str) -> tuple[str, int] | None:
+def times_in(heading: str, cells: list[str]) -> Times:
+    """Cells read as times. Six digits are a date, or a time of day, if the ``heading`` says so."""
+    top = list(filter(None, cells[:100]))
+    if is_most(sum(len(cell) == 6 and cell.isdigit() for cell in top), len(top)):
+        for pattern, mark in ((_DATE_HEADING, "-"), (_CLOCK_HEADING, ":")):
+            if pattern.fullmatch(code(heading)):
+                padded = (cell.strip().zfill(6) if cell else "" for cell in cells)
+                times = read_times([mark.join((one[:2], one[2:4], one[4:])) for one in padded])
+                if times.readable >= 0.95 * sum(map(bool, cells)):  # a plain counter has far fewer
+                    return times
+    return read_times(cells)
+
+
+class UnitNumber(NamedTuple):
+    """A cell such as SN-0042. Cells with the same ``prefix`` belong to one series."""
+
+    prefix: str
+    number: int
+
+
+def unit_number(cell: str) -> UnitNumber | None:
     """The text before a unit's number, and the number; None if the cell has no such form."""
-    match = _NUMBERED.fullmatch(plain(cell).removeprefix("'"))
-    return (match["before"], int(re.sub(r"\D", "", match["digits"]))) if match else None
+    if match := _NUMBERED.fullmatch(plain(cell).removeprefix("'")):
+        return UnitNumber(match["before"], int(re.sub(r"\D", "", match["digits"])))
+    return None
 
 
 def unit_numbers(cells: list[str]) -> list[int | None]:
     """Each cell's number in the series of the first that has one; None for any other cell."""
-    series, _ = next(filter(None, map(unit_number, cells)), ("", 0))
+    prefix, _ = next(filter(None, map(unit_number, cells)), ("", 0))
     text = "\n".join(cells)  # the usual form is found far more quickly in one text
-    digits = re.findall(rf"(?m)^{re.escape(series)}([0-9]{{1,15}})$", text)
+    digits = re.findall(rf"(?m)^{re.escape(prefix)}([0-9]{{1,15}})$", text)
     if len(digits) == len(cells) == text.count("\n") + 1:
         return list(map(int, digits))
-    return [unit[1] if unit and unit[0] == series else None for unit in map(unit_number, cells)]
+    units = map(unit_number, cells)
+    return [unit.number if unit and unit.prefix == prefix else None for unit in units]
 
 
 def steps_in(cells: list[str]) -> list[int]:
-    """The differences down a column, if most of its cells are numbers of one series."""
+    """Each number less the one above it in its series; empty unless most cells are numbers."""
     units = list(filter(None, map(unit_number, cells)))
     if len(units) < MOSTLY * len(cells):
         return []
-    return [b - a for (before, a), (after, b) in pairwise(units) if before == after]
+    return [b.number - a.number for a, b in pairwise(units) if a.prefix == b.prefix]
 
 
 def may_number(heading: str, steps: list[int]) -> bool:
-    """Whether numbers mostly go one way, or seldom repeat under a heading such as "No."."""
+    """Whether a column with these :func:`steps_in` may number the units.
+
+    It may if its numbers mostly rise or mostly fall. Under a heading such as "No." it is enough
+    that they mostly change.
+    """
     rising, falling = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
     if COUNTER_HEADING.fullmatch(heading):
         rising += falling
-    return bool(steps) and max(rising, falling) >= min(MOSTLY * len(steps), max(len(steps) - 1, 2))
+    return is_most(max(rising, falling), len(steps))
+
+
+def counts_rows(column: Column) -> bool:
+    """Whether a column may only number the file's rows, as many exports do.
+
+    Such numbers go up by one whatever the order of the units, and even where a unit has two rows.
+    So they are no evidence of either.
+    """
+    are_plain = not column.declared and column.sample[0][:1].isdigit()
+    return are_plain and set(steps_in(column.sample)) in ({1}, {-1})

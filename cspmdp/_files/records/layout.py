@@ -112,7 +112,7 @@ def find_layout(rows: Rows, choices: Choices) -> tuple[int, Header]:
     return place, header_above(start)
 
 
-def shape(cell: str) -> str:
+def pattern_of(cell: str) -> str:
     """A cell with 9 for each number and a for each word."""
     return re.sub(r"[^\W\d]+", "a", re.sub(r"(?:^[+-])?\d+(?:[.,]\d+)*", "9", cell))
 
@@ -120,7 +120,10 @@ def shape(cell: str) -> str:
 def is_like(row: FileRow, others: list[FileRow], results: int) -> bool:
     """Whether a row could be one of ``others``, going by its cells outside the results' column."""
     columns = set(range(max(len(one.cells) for one in (row, *others)))) - {results}
-    seen = {j: any(shape(row.cell(j)) == shape(one.cell(j)) for one in others) for j in columns}
+    seen = {
+        j: any(pattern_of(row.cell(j)) == pattern_of(one.cell(j)) for one in others)
+        for j in columns
+    }
     return all(seen.values()) or any(seen[j] for j in columns if row.cell(j))
 
 
@@ -155,11 +158,11 @@ class _Top:
             units = [j for j in units if self.codes[j] != self.codes[first]]
         typical = [self.rows[j] for j in (units or self.with_results)[-20:]]
         others = set(range(max((len(row.cells) for row in typical), default=0))) - {self.place}
-        seen = {j: {shape(row.cell(j)) for row in typical} for j in others}
+        seen = {j: {pattern_of(row.cell(j)) for row in typical} for j in others}
         return {j: min(found) for j, found in seen.items() if len(found) == 1 and "9" in min(found)}
 
     def is_in_shape(self, j: int) -> bool:
-        return any(shape(self.rows[j].cell(k)) == usual for k, usual in self.shapes.items())
+        return any(pattern_of(self.rows[j].cell(k)) == usual for k, usual in self.shapes.items())
 
 
 def _fullest_row(top: list[FileRow], holding: str = "") -> int:
@@ -222,7 +225,7 @@ def _continues_header(column: _Top, j: int) -> bool:
     if value == column.codes[j - 1] or value in column.results:
         return value == column.codes[j - 1] and value not in column.codes[j + 1 :]
     repeats = any(cell and plain(cell) == above.cell(k) for k, cell in enumerate(row.cells))
-    words = any(shape(row.cell(k)).strip("([])") == "a" for k in column.shapes)
+    words = any(pattern_of(row.cell(k)).strip("([])") == "a" for k in column.shapes)
     return repeats or (words and value in column.coding.blanks)
 
 

@@ -14,6 +14,7 @@ from .columns import (
     NUMBER_HEADING,
     Column,
     Role,
+    counts_rows,
     may_number,
     steps_in,
     unit_number,
@@ -26,19 +27,21 @@ _DAY_AND_COUNTER = re.compile(r"((?:20)?[1-9]\d(?:0[1-9]|1[0-2])[0-3]\d)\d\d+") 
 
 
 def find_numbers(table: RecordTable, needed: bool) -> Column | None:
-    """The column that numbers the units, if one does.
+    """The column that numbers the units, or None if none does.
 
-    It is ``needed`` if the rows may be the inspected units only. A column that might number them
-    cannot then be left aside.
+    Unit numbers are ``needed`` if the rows may be the inspected units only. Ignoring a column that
+    might number them would then lose the uninspected units, so the user is asked about it.
     """
     if given := table.unit_column:
         steps = steps_in(given.cells[:SAMPLE_ROWS])
         only_names = not steps or (table.choices.repeats and not may_number("", steps))
         return None if only_names and not needed else given
-    headed, likely, possible = [], [], {}
+    headed = []  # the columns with a heading such as "Unit" or "Serial"
+    possible = {}  # those that may number the units, by their steps, so that a copy counts once
+    likely = []  # those of the possible ones that mostly go by ones, or are headed "No."
     for column in [] if table.unnumbered else table.having(Role.IDENTIFIER):
         heading, steps = code(column.heading), steps_in(column.cells[:SAMPLE_ROWS])
-        if NUMBER_HEADING.fullmatch(heading) and (any(steps) or column.sure and needed):
+        if NUMBER_HEADING.fullmatch(heading) and (any(steps) or column.declared and needed):
             headed.append(column)
         if may_number(heading, steps) and tuple(steps) not in possible:
             possible[tuple(steps)] = column
@@ -60,12 +63,14 @@ def rise(numbers: list[int | None]) -> bool:
     return None not in numbers and all(starmap(lt, pairwise(numbers)))
 
 
-def checked(
+def checked_numbers(
     table: RecordTable, column: Column, numbers: list[int | None], as_filed: list[str], needed: bool
 ) -> list[int] | None:
     """The unit numbers, which must rise in one series; None if they prove to count something else.
 
-    ``as_filed`` is the column before any rows were sorted or merged.
+    ``numbers`` has the number in each of the column's cells, or None where there is none.
+    ``as_filed`` has its cells before any rows were sorted or merged. For ``needed``, see
+    :func:`find_numbers`.
     """
     if None in numbers:
         cell = plain(column.cells[j := numbers.index(None)])
@@ -88,7 +93,8 @@ def checked(
         )
     if table.choices.where and not table.unit_column:
         own, every = set(units), (unit_number(row.cell(column.place)) for row in table.all_rows())
-        if any(units[0] < unit[1] < units[-1] and unit[1] not in own for unit in every if unit):
+        left_out = (unit.number for unit in every if unit and unit.number not in own)
+        if any(units[0] < number < units[-1] for number in left_out):
             if not needed:
                 return None  # one series that runs across the streams
             raise InputError(
@@ -97,6 +103,16 @@ def checked(
                 f"--unit-column if each stream has its own numbers, or {_EVERY_UNIT}"
             )
     return units
+
+
+def enter_numbers(table: RecordTable, column: Column) -> None:
+    """Enter in the evidence what rising unit numbers in ``column`` show of the rows' order."""
+    evidence = table.evidence
+    evidence.used.add(column)
+    if not counts_rows(column):
+        evidence.order.append(f"the rising unit numbers in {column}")
+    elif not (evidence.order or evidence.sorted_by):
+        evidence.order_remarks.append(f"The numbers in {column} may only count the file's rows.")
 
 
 def check_complete(table: RecordTable, units: list[int] | None) -> None:
@@ -114,7 +130,10 @@ def check_complete(table: RecordTable, units: list[int] | None) -> None:
 
 
 def check_jumps(table: RecordTable, units: list[int]) -> None:
-    """Find gaps in the numbers that are not units, as where a counter restarts every day."""
+    """Refuse or note a gap in the unit numbers that may not stand for uninspected units.
+
+    Such a gap comes where a serial number is a date and a counter that restarts every day.
+    """
     if not (gaps := {j: b - a for j, (a, b) in enumerate(pairwise(units), 1) if b - a > 1}):
         return
 
@@ -134,6 +153,6 @@ def check_jumps(table: RecordTable, units: list[int]) -> None:
         )
     # A wait of 30 times the median has a chance of 2^-30 under probability sampling.
     if is_new_day(j) or (gaps[j] >= 100 and (gaps[j] > 30 * usual or units[j] % 1000 == 1)):
-        table.notes.append(
+        table.note(
             f"{fault}, and those between were counted as uninspected units; if wrongly, {advice}"
         )

@@ -1,132 +1,179 @@
 """The checks that a record's rows are in the order of production, and ``--order-by``."""
 
-import re
 from itertools import groupby, islice, pairwise
-from math import isnan, nan
-from operator import add
+
+import numpy as np
 
 from ..._base.errors import InputError, shown
-from ..._base.words import plain
-from . import times
-from .columns import MOSTLY, Column, Role, unit_numbers
+from ..._base.extended_float import Floats
+from ..._base.numbers import counted
+from .columns import MOSTLY, Column, Role, is_most
+from .sort_keys import SortKeys, Steps, numbers_in, sort_keys
 from .table import RecordTable
+from .times import DAY, HOUR
 
-_DECIMAL = re.compile(r"-?\d+([.,]\d+)?")
-
-
-def _key_columns(table: RecordTable, chosen: Column) -> list[Column]:
-    """The chosen column; or a column of days and one of times of day, if it is either."""
-    timed = table.having(Role.TIME)
-    days = [column for column in timed if not times.have_clocks(column.sample)]
-    clocks = [column for column in timed if not times.have_days(column.sample)]
-    if chosen in clocks:
-        return [*days[:1], chosen]
-    return [chosen, *clocks[:1]] if chosen in days else [chosen]
+_PLAIN_FORM = "write them year first, as in 2026-02-01 06:00"
 
 
-def _keys(columns: list[Column]) -> dict[str, list[float]]:
-    """Numbers that sort as the rows should, for each way to read the dates. NaN is unreadable."""
-    first = columns[0]
-    if first.role is not Role.TIME or _DECIMAL.fullmatch(max(first.sample)):
-        scale = 86400 if columns[1:] else 1  # days, if a time of day is to be added
-        keys = {"": [scale * number for number in _numbers(first.cells)]}
-    else:
-        keys = times.readings(first.cells)
-    for column in columns[1:]:
-        clocks = times.readings(column.cells).values()
-        keys = {order: list(map(add, days, c)) for order, days in keys.items() for c in clocks}
-    return keys
+def _best_times(table: RecordTable) -> SortKeys | None:
+    """The keys of the column of times that says most about the order; None if none is readable."""
+
+    def merit(column: Column) -> tuple[bool, ...]:
+        times, cells = column.sample_times, column.sample
+        readable = sum(map(bool, cells)) if column.holds_numbers else times.readable
+        return is_most(readable, len(cells)), len(set(cells)) > 1, times.has_date, times.has_clock
+
+    columns = [column for column in table.having(Role.TIME) if not column.is_unreadable]
+    return sort_keys(table, max(columns, key=merit)) if columns else None
 
 
-def _numbers(cells: list[str]) -> list[float]:
-    """Decimals, or else unit numbers in the series of the first."""
-    if any(re.fullmatch(r"-?\d+[.,](\d\d?|\d{4,})", cell) for cell in cells[:100]):
-        return [float(c.replace(",", ".")) if _DECIMAL.fullmatch(c) else nan for c in cells]
-    return [nan if number is None else number for number in unit_numbers(cells)]
+def check_times(table: RecordTable) -> bool:
+    """Check the order of the rows by their times, and return whether those settle all of it.
+
+    A record with the newest row first is refused. A few times that go backwards get only a note,
+    since clocks are reset and units overtake each other.
+    """
+    keys = _best_times(table)
+    settled = keys is not None and _check_keys(table, keys)
+    for column in [] if settled else table.having(Role.TIME):
+        if column.is_unreadable:
+            example = shown(next(filter(None, column.sample)))
+            table.note(
+                f"cannot read the times in {column}, such as {example}, so their order is "
+                f"unchecked; to have it checked, {_PLAIN_FORM}"
+            )
+    return settled
 
 
-def _falls(keys: list[float]) -> tuple[list[int], bool]:
-    """The places at which keys fall, and whether that is most of those at which they change."""
-    falls, rises, before = [], 0, nan
-    for j, key in enumerate(keys):
-        rises += key > before
-        if key < before:
-            falls.append(j)
-        if not isnan(key):
-            before = key
-    return falls, len(falls) > MOSTLY * (len(falls) + rises)
-
-
-def check_times(table: RecordTable) -> None:
-    """Refuse a record in reverse. Clocks are reset and units overtake, so less gets a note."""
-    if not (timed := table.having(Role.TIME)):
-        return
-    fullest = max(
-        timed, key=lambda one: (times.have_days(one.sample), times.have_clocks(one.sample))
-    )
-    columns = _key_columns(table, fullest)
-    readings = _keys(columns)
-    falls = {order: _falls(keys) for order, keys in readings.items()}
-    if not falls:
-        table.notes.append(f"cannot read the times in {columns[0]}, so their order is unchecked")
-        return
-    order = min(falls, key=lambda one: len(falls[one][0]))
-    (places, in_reverse), advice = falls[order], columns[-1].option("--order-by")
-    if in_reverse and places[1:]:
+def _check_keys(table: RecordTable, keys: SortKeys) -> bool:
+    """Do the work of :func:`check_times` on these ``keys``, and enter it in the evidence."""
+    by_order = {first: Steps.of(values) for first, values in keys.readings.items()}
+    first = min(by_order, key=lambda one: len(by_order[one].falls))
+    steps, advice = by_order[first], keys.columns[-1].option("--order-by")
+    if steps.mostly_fall and len(steps.falls) > 1:
         fault = "the times run backwards, with the newest row first"
-        raise InputError(f"{table.where(places[0])}: {fault}; give {advice}")
-    if not times.have_days(fullest.sample):  # then a fall of over 12 hours is midnight
-        keys, falls = readings[order], {}
-        places = [j for j in places if not keys[j - 1] - keys[j] > 12 * 3600]
-    if places:
-        fault = f"the time goes backwards in {table.listed(places)}"
-        table.notes.append(f"{fault}; rows were taken as they stand, see {advice}")
-    elif any(places for places, _ in falls.values()):
-        table.notes.append(
-            f"the dates in {columns[0]} are in order only if the {order} comes first"
+        raise InputError(f"{table.where(steps.falls[0])}: {fault}; give {advice}")
+
+    falls, remarks = steps.falls.tolist(), table.evidence.order_remarks
+    if keys.are_times_of_day:  # a fall of over 12 hours is midnight
+        falls = steps.falls[steps.drops <= 12 * HOUR].tolist()
+    if falls:
+        fault = f"the time goes backwards in {table.listed(falls)}"
+        table.note(f"{fault}; rows were taken as they stand, see {advice}")
+        remarks.append(f"In {keys}, {fault}.")
+    elif not steps.rises:
+        remarks.append(f"The time in {keys} never rises.")
+    else:
+        table.evidence.order.append(f"the times in {keys}")
+        if keys.are_times_of_day:
+            remarks.append("They have no dates, so the order of the days is taken on trust.")
+        elif any(len(other.falls) for other in by_order.values()):
+            table.note(
+                f"the dates in {keys.columns[0]} are in order only if the {first} comes first"
+            )
+        if steps.ties:
+            remarks.append(
+                f"The order of rows with equal times is taken on trust ({steps.ties:,} repeat"
+                f"{'s' * (steps.ties == 1)} the time above)."
+            )
+    table.evidence.used.update(keys.columns)
+    unread = _report_unread(table, keys, keys.readings[first])
+    if unread < len(table.lines):
+        remarks.append(keys.how_read(first))
+    return not (falls or steps.ties or unread)
+
+
+def _report_unread(table: RecordTable, keys: SortKeys, values: Floats) -> int:
+    """Tell the user of the rows whose key in ``values`` is NaN, and return how many there are."""
+    rows = np.flatnonzero(np.isnan(values)).tolist()
+    if rows:
+        table.evidence.order_remarks.append(
+            f"The place of {counted(len(rows), 'row')} with no readable time is taken on trust."
         )
+    if faulty := [j for j in rows if all(column.cells[j].strip() for column in keys.columns)]:
+        table.note(
+            f"cannot read the time in {table.listed(faulty)}, such as {keys.cell(faulty[0])}, so "
+            "the order is unchecked there"
+        )
+    return len(rows)
 
 
-def check_unconfirmed_order(table: RecordTable) -> None:
-    """Note signs of another order in a record that has neither times nor unit numbers."""
-    if table.order_column or table.having(Role.TIME):
-        return
+def check_falling_numbers(table: RecordTable) -> None:
+    """Note a column of numbers that fall from row to row. They may be times, newest first."""
     for column in table.columns:
-        places, in_reverse = _falls(_numbers(column.sample))
-        if in_reverse and len(places) >= max(5, MOSTLY * len(column.sample)):
+        if column.role is Role.TIME and column in table.evidence.used:
+            continue
+        steps = Steps.of(numbers_in(column.sample))
+        if steps.mostly_fall and len(steps.falls) >= max(5, MOSTLY * len(column.sample)):
             advice = f"if the newest row is first, give {column.option('--order-by')}"
-            table.notes.append(f"{column} falls from row to row; {advice}")
+            table.note(f"{column} falls from row to row; {advice}", column)
             return
+
+
+def check_sorted_by_result(table: RecordTable) -> None:
+    """Note a record whose defectives are all at one end, if nothing confirms its order."""
     runs = [len(list(run)) for _, run in islice(groupby(table.results), 3)]
-    if len(runs) == 2 and min(runs) >= 3 and None not in table.results:
-        table.notes.append(
+    if not table.evidence.order and len(runs) == 2 and min(runs) >= 3 and None not in table.results:
+        table.note(
             "the defectives are all at one end; if the rows were sorted by result, restore the "
             "order of production"
         )
 
 
-def sort(table: RecordTable, chosen: Column) -> str:
-    """Sort the rows, and say how. Ties keep the file's order, reversed if the newest is first."""
-    columns, orders = _key_columns(table, chosen), []
-    for keys in _keys(columns).values():
-        if (j := next((j for j, key in enumerate(keys) if isnan(key)), None)) is not None:
-            cell = shown(" ".join(plain(column.cells[j]) for column in columns))
-            raise InputError(f"{table.where(j)}: --order-by cannot read {cell} as a time or number")
-        places = range(len(keys))[:: -1 if _falls(keys)[1] else 1]
-        orders.append(sorted(places, key=keys.__getitem__))
-    if not orders or any(order != orders[0] for order in orders):
+def sort(table: RecordTable, chosen: Column) -> None:
+    """Sort the rows by the ``chosen`` column, unless its cells leave the order in doubt.
+
+    Rows with equal keys keep the file's order, reversed if the newest row is first.
+    """
+    keys = sort_keys(table, chosen)
+    order, *others = (_sorted_rows(table, keys, values) for values in keys.readings.values())
+    if any(other != order for other in others):
         raise InputError(
-            f"{table.rows.path}: the order depends on how the dates or zones in {columns[0]} are "
-            "read; write them year first, as in 2026-02-01 06:00+01:00"
+            f"{table.rows.path}: the order depends on whether the day, the month or the year comes "
+            f"first in the dates of {keys.columns[0]}; {_PLAIN_FORM}"
         )
-    results = table.results
-    tied = [b for a, b in pairwise(orders[0]) if keys[a] == keys[b] and results[a] != results[b]]
-    if tied and chosen.role is not Role.IDENTIFIER:
-        fault = f"{table.listed(sorted(tied))}: tied in {columns[-1]} with another result"
-        table.notes.append(f"{fault}, so the order is unsure")
-    if not times.have_days(columns[0].sample):
-        if any(abs(b - a) > 6 * 3600 for a, b in pairwise(keys)):
+    first, values = next(iter(keys.readings.items()))
+    longest_step = np.abs(np.diff(values)).max(initial=0)
+    if keys.are_times_of_day:
+        if longest_step > 6 * HOUR:
             raise InputError(f"{chosen} may span several days; sort by a column with dates")
-        table.notes.append(f"{chosen} has no dates, so all the rows were sorted as one day's")
-    table.keep(orders[0])
-    return f" Sorted by {' and '.join(map(str, columns))}."
+        table.note(f"{chosen} has no dates, so all the rows were sorted as one day's")
+    elif keys.lack_year and longest_step > 183 * DAY:
+        raise InputError(f"the dates in {keys.columns[0]} may span a new year; {_PLAIN_FORM}")
+
+    results, key = table.results, values.tolist()
+    tied = [b for a, b in pairwise(order) if key[a] == key[b] and results[a] != results[b]]
+    if tied and chosen.role is not Role.IDENTIFIER:
+        fault = f"{table.listed(sorted(tied))}: tied in {keys.columns[-1]} with another result"
+        table.note(f"{fault}, so the order is unsure")
+    table.evidence.sorted_by = str(keys)
+    table.evidence.used.update(keys.columns)
+    if chosen.role is Role.TIME:
+        table.evidence.order_remarks.append(keys.how_read(first))
+    table.keep(order)
+    if chosen.role is not Role.TIME or chosen.holds_numbers or keys.are_times_of_day:
+        _check_sorted(table)
+
+
+def _sorted_rows(table: RecordTable, keys: SortKeys, values: Floats) -> list[int]:
+    """The indices of the rows, in the order of ``values``, which is one reading of ``keys``."""
+    if len(unread := np.flatnonzero(np.isnan(values))):
+        fault = f"--order-by cannot read {keys.cell(unread[0])} as a time or number"
+        if len(unread) < len(values):
+            fault += " like those in the other rows"
+        advice = f"if they are times, {_PLAIN_FORM}" if len(unread) > 1 else "correct it"
+        raise InputError(f"{table.where(unread[0])}: {fault}; {advice}")
+    rows = np.arange(len(values))[:: -1 if Steps.of(values).mostly_fall else 1]
+    return rows[values[rows].argsort(kind="stable")].tolist()
+
+
+def _check_sorted(table: RecordTable) -> None:
+    """Give a note if dates that the rows were not sorted by contradict their new order."""
+    keys = _best_times(table)
+    if keys is None or keys.are_times_of_day or keys.columns[0] in table.evidence.used:
+        return
+    if falls := min(
+        (Steps.of(values).falls.tolist() for values in keys.readings.values()), key=len
+    ):
+        fault = f"once the rows are sorted, the time in {keys} goes backwards"
+        table.note(f"{fault} in {table.listed(falls)}", *keys.columns)

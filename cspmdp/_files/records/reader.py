@@ -10,8 +10,8 @@ from ..._base.errors import InputError, shown
 from ..codings import WORDS, Result, code, described, interpret
 from ..rows import Rows, read_rows
 from ..text import PathLike
-from . import checks, numbering, order
-from .columns import unit_numbers
+from . import checks, numbering, order, repeats
+from .columns import counts_rows, unit_numbers
 from .layout import Choices
 from .table import RecordTable
 
@@ -22,10 +22,23 @@ _FORGOTTEN = 0.05  # so large a share of blank results may be oversights, not un
 
 @dataclass(frozen=True)
 class Record:
-    """A file's results, each with its line and, if the file has them, its unit number.
+    """What a file says about each unit that it lists, in the order of production.
 
-    ``place`` is "line" or "row", ``reading`` says how the file was understood, and ``notes`` are
-    remarks for the user.
+    Attributes
+    ----------
+    results : list
+        1 for a defective, 0 for a good unit, and None for one that was not inspected.
+    units : list of int, or None
+        Each result's unit number, rising; None if the file does not number its units.
+    lines : sequence of int
+        Each result's place in the file.
+    place : str
+        What such a place is called: "line", or "row" in a workbook.
+    reading : str
+        How the file was understood, what was checked and what was taken on trust. It has a line
+        each for the results, the order, retests, and the columns that no check used.
+    notes : list of str
+        Doubts that the user should look into.
     """
 
     results: list[Result]
@@ -59,6 +72,7 @@ def read_record(path: PathLike, choices: Choices, *, complete: bool) -> Record:
 
 
 def _checked(table: RecordTable, complete: bool) -> Record:
+    """Run every check on the rows, sort and merge them as asked, and return the record."""
     choices = table.choices
 
     # Is each row the result of one unit, from one line?
@@ -70,27 +84,31 @@ def _checked(table: RecordTable, complete: bool) -> Record:
 
     # Are the units in order, each listed once?
     first_results = table.results[: len(table.sample)]
-    has_gaps = first_results.count(None) > max(1, _FORGOTTEN * len(first_results))
-    needs_numbers = not (complete or has_gaps)
+    lists_uninspected = first_results.count(None) > max(1, _FORGOTTEN * len(first_results))
+    needs_numbers = not (complete or lists_uninspected)
     as_filed = {column: column.cells for column in table.columns}
     if table.order_column:
-        reading += order.sort(table, table.order_column)
-    else:
-        order.check_times(table)
+        order.sort(table, table.order_column)
+    order_is_settled = bool(table.order_column) or order.check_times(table)
     if choices.repeats:
-        reading += checks.merge_repeats(table, choices.repeats)
+        repeats.merge_repeats(table, choices.repeats)
     column = numbering.find_numbers(table, needs_numbers)
     numbers = unit_numbers(column.cells) if column else []
-    checks.check_repeats(table, column, numbering.rise(numbers))
+    repeats.check_repeats(table, column, numbering.rise(numbers))
 
     # Which units have no row?
     units = None
     if column:
-        units = numbering.checked(table, column, numbers, as_filed[column], needs_numbers)
-    if units:
+        units = numbering.checked_numbers(table, column, numbers, as_filed[column], needs_numbers)
+    has_own_numbers = column and units and not counts_rows(column)
+    if not (order_is_settled or has_own_numbers):
+        order.check_falling_numbers(table)
+    if column and units:
         reading += f" Unit numbers from {column}."
+        numbering.enter_numbers(table, column)
     else:
-        order.check_unconfirmed_order(table)
+        if not table.order_column:
+            order.check_sorted_by_result(table)
         checks.check_first_row(table)
         checks.check_last_row(table)
         _restore_blank_rows(table, complete)
@@ -98,11 +116,12 @@ def _checked(table: RecordTable, complete: bool) -> Record:
         numbering.check_complete(table, units)
     elif units:
         numbering.check_jumps(table, units)
-    return Record(table.results, units, table.lines, table.rows.unit, reading, table.notes)
+    reading = "\n".join([reading, *table.evidence.paragraphs(table.columns)])
+    return Record(table.results, units, table.lines, table.rows.unit, reading, table.rows.notes)
 
 
 def _open(path: PathLike, choices: Choices) -> Rows:
-    """The file's rows, where the space in "not ok" or "no go" is not taken for a separator."""
+    """The file's rows. The space in a result such as "not ok" is not taken for a separator."""
     names = (choices.column, choices.unit_column, choices.order_by)
     headings = [name for name in names if name and not name.isdigit()]
     rows = read_rows(
@@ -116,7 +135,7 @@ def _open(path: PathLike, choices: Choices) -> Rows:
 
 
 def _read_results(table: RecordTable) -> str:
-    """Give ``table`` its results, and say how they were read."""
+    """Fill in ``table.results``, and return a sentence that says how they were read."""
     column, lines, coding = table.result_column, table.lines, table.choices.coding
     values = dict.fromkeys(column.cells)
     if len(values) > MAX_VALUES:
@@ -124,27 +143,32 @@ def _read_results(table: RecordTable) -> str:
             f"{table.rows.path}: {column} has over {MAX_VALUES:,} different values, so it does "
             "not hold results; choose another with --column"
         )
-    places, j = {}, 0  # where each first occurs
+    places, j = {}, 0  # the file and line at which each value first occurs
     for cell in values:
         places[cell] = table.where(j := column.cells.index(cell, j))
     meanings = interpret(places, coding, "--{}".format)
     table.results = list(map(meanings.__getitem__, column.cells))
     if coding.defective and 1 not in meanings.values():
-        table.notes.append(f"no result is {' or '.join(map(shown, coding.defective))}")
+        table.note(f"no result is {' or '.join(map(shown, coding.defective))}")
     reading = f"Results from {column}, {table.rows.unit}s {lines[0]} to {lines[-1]}"
     reading += "".join(f", where {condition}" for condition in table.choices.where)
     return reading + (f": {described(meanings)}." if described(meanings) else ".")
 
 
 def _restore_blank_rows(table: RecordTable, complete: bool) -> None:
-    """Put back those blank rows of an unnumbered record that stand for units."""
+    """Put back those blank rows of a record without unit numbers that stand for units.
+
+    In a file of one column, a blank line is how an uninspected unit is written. In a wider file a
+    blank row may be only spacing. Whichever way it is taken, a doubtful one gets a note.
+    """
     if not table.blank:
         return
     choices, first, last = table.choices, min(table.lines), max(table.lines)
     meaning = choices.coding.named.get("")
     inner = [line for line in table.blank if first < line < last]
     alone = not any(any(one.sample) for one in table.columns if one is not table.result_column)
-    # A blank row has no time or identifier; and beside rows for uninspected units it is spacing.
+    # A blank row cannot be sorted or merged, since it has no time or identifier. And if uninspected
+    # units have rows of their own, a blank row is not one of them.
     if choices.order_by or choices.repeats or None in table.results:
         units = []
     elif complete and meaning is None:
@@ -156,8 +180,8 @@ def _restore_blank_rows(table: RecordTable, complete: bool) -> None:
         table.lines = array("q", sorted(by_line))
         table.results = [by_line[line] for line in table.lines]
     elif inner:
-        table.notes.append(f"ignored the blank {table.rows.listed(inner)}")
+        table.note(f"ignored the blank {table.rows.listed(inner)}")
     # Between results, in a single column, a blank is the usual way to write a skipped unit.
     if doubtful := sorted(set(units) - set(inner)) if alone else units:
         lines = table.rows.listed(doubtful)
-        table.notes.append(f"counted a unit for the blank {lines}; delete any that is none")
+        table.note(f"counted a unit for the blank {lines}; delete any that is none")

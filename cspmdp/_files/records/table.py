@@ -11,6 +11,7 @@ from ..._base.words import plain, squeezed
 from ..codings import VERDICTS, Result, code
 from ..rows import FileRow, Rows, filled
 from .columns import Column, Role, classify
+from .evidence import Evidence
 from .layout import SAMPLE_ROWS, Choices, find_layout
 
 MAX_ROWS = 10**7
@@ -18,12 +19,29 @@ _BATCH = 100  # rows added at once: quicker than one, and too few to wake the ga
 
 
 class RecordTable:
-    """A record while it is being checked. Row j has ``lines[j]``, ``results[j]`` and, in each
-    column, ``cells[j]``. Blank rows are left out. The checks add to the file's ``notes``.
+    """A record while it is being checked. Blank rows are left out.
+
+    Row j has ``lines[j]``, ``results[j]`` and, in each column, ``cells[j]``.
+
+    Attributes
+    ----------
+    lines : array of int
+        Each row's line in the file, or its row in the sheet.
+    results : list
+        1 for a defective, 0 for a good unit, and None for one that was not inspected.
+    columns : list of Column
+        Among them are the ``result_column``, and the ``order_column`` and ``unit_column`` if the
+        user has named those.
+    sample : list of FileRow
+        The first few thousand rows, in the file's order.
+    unnumbered : bool
+        Whether the user has said, by ``--unit-column none``, that each row is the next unit.
+    evidence : Evidence
+        What the checks have shown so far.
     """
 
     def __init__(self, rows: Rows, choices: Choices) -> None:
-        self.rows, self.choices, self.notes = rows, choices, rows.notes
+        self.rows, self.choices, self.evidence = rows, choices, Evidence()
         place, self.header = find_layout(rows, choices)
         self.sample = filled(self._chosen(), SAMPLE_ROWS)
         if not self.sample:
@@ -44,7 +62,9 @@ class RecordTable:
         if self.unit_column is self.result_column:
             raise InputError(f"{self.unit_column} cannot hold both results and unit numbers")
         if self.unit_column:
-            self.unit_column.role, self.unit_column.sure = Role.IDENTIFIER, True
+            self.unit_column.role, self.unit_column.declared = Role.IDENTIFIER, True
+        filters = (self._named(given.partition("=")[0]) for given in choices.where)
+        self.evidence.used.update([self.result_column, *filter(None, filters)])
 
         self.lines = array("q")
         self.results: list[Result] = []
@@ -56,6 +76,7 @@ class RecordTable:
             self._add(batch)
 
     def _named(self, name: str | None) -> Column | None:
+        """The column that an option names by its heading or number; None if it was not given."""
         return None if name is None else self.columns[self.header.find(name)]
 
     def _chosen(self) -> Iterator[FileRow]:
@@ -76,7 +97,7 @@ class RecordTable:
         return dropwhile(lambda row: row.line <= self.header.row.line, self.rows)
 
     def _add(self, batch: list[FileRow]) -> None:
-        """Keep those cells of some more rows that a check needs."""
+        """Append these rows, keeping only the cells of the columns that some check reads."""
         lines, rows = zip(*batch, strict=True)
         results = map(itemgetter(self.result_column.place), rows)
         if min(map(len, rows)) < len(self.columns) or not all(map(code, set(results))):
@@ -118,19 +139,25 @@ class RecordTable:
         return [one for one in self.columns if abs(one.place - self.result_column.place) == 1]
 
     def having(self, role: Role) -> list[Column]:
+        """The columns with this role, from left to right."""
         return [column for column in self.columns if column.role is role]
 
+    def note(self, text: str, *columns: Column) -> None:
+        """Give the user a note, which rests on these ``columns``."""
+        self.rows.notes.append(text)
+        self.evidence.used.update(columns)
+
     def keep(self, places: Sequence[int]) -> None:
-        """Keep only these rows, in this order."""
+        """Keep only the rows with these indices, in this order."""
         self.lines = array("q", map(self.lines.__getitem__, places))
         self.results = [self.results[j] for j in places]
         for column in self.columns:
             column.cells = column.cells and [column.cells[j] for j in places]
 
     def where(self, place: int) -> str:
-        """The file and the line of a row, for a message."""
+        """The file and the line of the row with this index, for a message: "log.csv, line 7"."""
         return self.rows.where(self.lines[place])
 
     def listed(self, places: Sequence[int]) -> str:
-        """The lines of some rows, for a message."""
+        """The lines of the rows with these indices, for a message: "lines 7, 9"."""
         return self.rows.listed([self.lines[j] for j in places])
