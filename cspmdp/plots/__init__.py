@@ -1,5 +1,8 @@
 """Figures. Each function draws on the Axes ``ax``, or on a new one, and returns it.
 
+In a figure narrower than 5.5 inches, such as a journal's column, the words are set smaller and
+wrapped, and the legend stands above the curves. So give the figure its final size before you draw.
+
 ``**options`` are ``detection``, ``false_alarm`` and ``replace``, as for :func:`cspmdp.uaoql`.
 """
 

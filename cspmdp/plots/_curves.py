@@ -20,6 +20,7 @@ from .._plans.plan import Plan
 from .._steady import measures
 from .._steady.peak import Peak, aoql
 from .._worst.uaoql import uaoql
+from ._narrow import is_narrow
 from ._style import FAINT, GREEN, PINK, STEADY, WORST, axes, label
 
 INCOMING, OUTGOING = "Defectives submitted (% of units)", "Defectives in the output (%)"
@@ -201,7 +202,8 @@ def tradeoff(
     worst = [uaoql(plan).value for plan in plans]
     ax.plot(effort, worst, "s--", color=WORST, label=f"UAOQL,\nassuming {caption(plans[0])}")
     ax.plot(effort, [aoql(plan).value for plan in plans], "o-", color=STEADY, label="AOQL")
-    for n, x, y in zip(releases, effort, worst, strict=True):
+    step = 2 if is_narrow(ax) and len(plans) > 4 else 1  # or the first names would run together
+    for n, x, y in list(zip(releases, effort, worst, strict=True))[::step]:
         ax.annotate(f"i = {n}", (x, y), (7, 2), textcoords="offset points", fontsize=9)
     ax.set(yscale="log", xlim=(0, 1.15 * max(effort)))
     ax.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())

@@ -20,11 +20,13 @@ from .._plans.plan import Level, Plan, live_levels
 from .._plans.rules import GOOD, Rule, TimeShare
 from .._worst.classes import exits, visited
 from ._fonts import Lettering, lettering
+from ._narrow import is_narrow
 from ._style import INK, STEADY, WORST, axes
 
 MAX_LEVELS = 40
 HALF = np.array([0.56, 0.27])  # of a box, in inches at full size
 PITCH = np.array([2.0, -1.1])
+FULL_WIDTH, LEGEND_WIDTH = 7, 5.5  # of the page, and of the longest legend
 LOOKS: dict[str, Any] = {
     "on_clear": {"color": STEADY, "linestyle": "-"},
     "on_defect": {"color": WORST, "linestyle": (0, (3, 1.5))},
@@ -156,7 +158,8 @@ def diagram(
         [*curves.values(), *(c + s * HALF for c in places.values() for s in (-1, 1))]
     )
     low, high = corners.min(axis=0) - (0.1, 0.5), corners.max(axis=0) + 0.1
-    spare = max(7 - (high[0] - low[0]), 0) / 2
+    least_width = LEGEND_WIDTH if ax and is_narrow(ax) else FULL_WIDTH
+    spare = max(least_width - (high[0] - low[0]), 0) / 2
     low[0], high[0] = low[0] - spare, high[0] + spare
     ax = axes(ax, tuple(high - low))
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")

@@ -7,6 +7,7 @@ from .._base.errors import InputError
 from .._base.numbers import given_percent
 from .._records.audit import Audit
 from .._records.backtest import Backtest
+from ._narrow import fit
 from ._style import FAINT, GREEN, ORANGE, STEADY, WORST, axes, label
 
 
@@ -26,6 +27,7 @@ def backtest(result: Backtest, ax: Axes | None = None) -> Axes:
     units = [0, *(point.units for point in points)]
     if (place := ax.get_subplotspec()) is None:
         raise InputError("a backtest's plot needs an Axes from subplots(), whose place it divides")
+    fit(ax)  # while it is the figure's only Axes, and so may set the figure's margins
     halves = place.subgridspec(2, 1, height_ratios=(2, 1))
     ax.set_subplotspec(halves[0])
     effort = ax.figure.add_subplot(halves[1], sharex=ax)

@@ -6,6 +6,8 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
+from ._narrow import fit
+
 STEADY, WORST, GREEN, ORANGE, PINK, SKY = (
     "#0072B2",
     "#D55E00",
@@ -31,6 +33,7 @@ STYLE: Any = {
     "grid.color": "#e8e8e8",
     "lines.linewidth": 2,
     "legend.frameon": False,
+    "pdf.fonttype": 42,  # TrueType, since many journals refuse the default, Type 3
 }
 
 
@@ -49,9 +52,13 @@ def axes(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
 
 
 def label(ax: Axes, x: str, y: str) -> Axes:
-    """Name the axes. One whose name has a % in it shows fractions of one as percentages."""
+    """Name the axes, and fit the plot's words to its width; so call this last.
+
+    An axis whose name has a % in it shows fractions of one as percentages.
+    """
     for axis, name in ((ax.xaxis, x), (ax.yaxis, y)):
         axis.set_label_text(name)
         if "%" in name:
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.6g}"))
+    fit(ax)
     return ax

@@ -59,7 +59,7 @@ def _store(app: Sphinx, name: str, data: bytes) -> str:
 def _pictures(label: str, citation: str) -> dict[str, bytes]:
     """One drawing of a figure, in each format."""
     pictures = {}
-    with matplotlib.rc_context(STYLE | {"pdf.fonttype": 42}):  # TrueType: journals refuse Type 3
+    with matplotlib.rc_context(STYLE):
         figure = Figure()
         results.figure(label, figure.subplots())
         for ending, key in (("svg", "Description"), ("pdf", "Subject")):
