@@ -1,23 +1,24 @@
 """The calculator's page, as a reader uses it."""
 
-import json
 import os
 import re
-import shlex
 import shutil
 import warnings
+from functools import partial
 from itertools import product
 from urllib.parse import urlencode
 
 import pytest
+from browser.calculator_page import entered, run_command, settled, shown, typed
 from playwright.sync_api import expect
 
 import cspmdp
-from cspmdp._cli import main
 from cspmdp._plans.assumptions import assumptions, caption
 
 LONGEST = "family=h106&levels=5&fallback=check&find=aoql&target=0.1%25&sampling=in-line"
 LONGEST += "&f=2/20&delay=20"
+LONGEST_SEARCH = "family=h106&levels=5&fallback=check&find=effort-uaoql&reserve=30&delay=20"
+LONGEST_SEARCH += "&remainder=screen&shipment=9"
 
 # Set i to 1, 2, ..., count, as fast as a held key or a dragged window never could.
 FLOOD = """(count) => {
@@ -36,7 +37,7 @@ def follow(calculator, site):
 
     def visit(query):
         calculator.goto(f"{(site / 'chapters/calculator.html').as_uri()}?{query}")
-        return calculator
+        return settled(calculator)
 
     return visit
 
@@ -44,26 +45,7 @@ def follow(calculator, site):
 @pytest.fixture
 def enter(calculator):
     """As ``follow``, but quicker: the form is reset and filled again."""
-
-    def fill(query=""):
-        calculator.evaluate(
-            """(query) => {
-                Form.element.reset();
-                Form.fill(new URLSearchParams(query));
-                Form.element.dispatchEvent(new Event("input"));
-            }""",
-            query,
-        )
-        return calculator
-
-    return fill
-
-
-def shown(page, name):
-    """A figure on the page, which has four significant digits."""
-    text = page.inner_text(f"#{name}").replace(",", "")
-    value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    return pytest.approx(value, rel=5e-4)
+    return partial(entered, calculator)
 
 
 def check_figures(page, plan, p):
@@ -74,23 +56,26 @@ def check_figures(page, plan, p):
     assert cspmdp.uaoql(plan).reserve == shown(page, "reserve")
     assert caption(plan) in page.inner_text("#uaoql-note")
     assert set(assumptions(plan)) < set(page.locator("#assumptions li").all_inner_texts())
-    assert page.inner_text("#plan-title") == f"{plan.name}, {plan.sampling} sampling"
+    assert page.inner_text("#plan-title").startswith(plan.name.split("(")[0])
     assert "NaN" not in page.inner_html(".charts")
 
 
-@pytest.mark.parametrize("delay", [0, 30])
+@pytest.mark.parametrize(("delay", "late"), [(0, "samples"), (30, "samples"), (30, "all")])
 @pytest.mark.parametrize("sampling", ["probability", "block", "in-line", "systematic"])
-def test_the_page_shows_the_packages_figures_and_their_assumptions(enter, sampling, delay):
+def test_the_page_shows_the_packages_figures_and_their_assumptions(enter, sampling, delay, late):
     page = enter("family=csp2&i=38&f=1 in 12&k=9&p=1,5%25")
     page.check(f"[name=sampling][value={sampling}]")
     page.fill("#field-delay", str(delay))
-    check_figures(page, cspmdp.csp2(38, "1/12", 9, sampling=sampling, delay=delay), 0.015)
+    page.get_by_label("What is late?").select_option(late)
+    timing = {"sample_delay" if late == "samples" else "delay": delay}
+    check_figures(page, cspmdp.csp2(38, "1/12", 9, sampling=sampling, **timing), 0.015)
+    assert page.is_visible("#uaoql-late-samples") == (late == "all")
     assert ("whole blocks" in page.inner_text("#reserve-note")) == (sampling != "probability")
     assert ("30 more units" in page.inner_text("#rules-intro")) == (delay > 0)
 
 
 def test_a_delay_raises_the_uaoql_and_leaves_the_shipment_to_the_command(enter):
-    page = enter()
+    page = enter("late=all")
     page.get_by_label("Delay").fill("20")
     assert (page.inner_text("#aoql"), page.inner_text("#uaoql")) == ("2.131%", "27%")
     assert page.inner_text("#shipment") == ""
@@ -100,6 +85,43 @@ def test_a_delay_raises_the_uaoql_and_leaves_the_shipment_to_the_command(enter):
     )
     page.get_by_label("Delay").fill("")
     assert (page.inner_text("#uaoql"), page.inner_text("#shipment")) == ("15%", "121")
+
+
+def test_a_delay_is_taken_to_be_the_samples_unless_the_reader_says_otherwise(enter):
+    page = typed(enter(), "delay", "800")
+    assert page.inner_text("#uaoql") == "84.77%"
+    assert page.inner_text("#plan-title").endswith("probability sampling, samples 800 units late")
+    assert "--sample-delay 800" in page.inner_text("#command")
+    assert "delay=800&late=samples" in page.get_attribute("#link", "href")
+
+
+@pytest.mark.parametrize("medium", ["screen", "print"])
+def test_with_all_results_late_the_limits_for_late_samples_stand_beside_them(enter, medium):
+    page = enter("find=aoql&target=1%25&delay=150&late=all")
+    page.emulate_media(media=medium)
+    try:
+        aoql, uaoql = (page.inner_text(f"p:has(> #{limit})") for limit in ("aoql", "uaoql"))
+    finally:
+        page.emulate_media(media="null")
+    assert page.inner_text("#found-i") == "107"
+    assert "If only the samples were late, it would be 1.14%." in aoql
+    assert "If only the samples were late, it would be 53.93%." in uaoql
+    page.select_option("#field-late", "samples")
+    assert settled(page).inner_text("#found-i") == "121"
+
+
+@pytest.mark.parametrize(
+    ("query", "late", "limit"),
+    [
+        ("delay=800", "all", "43.92%"),  # as releases up to 0.3.0 wrote it
+        ("delay=0", "samples", "15%"),
+        ("delay=800&late=samples", "samples", "84.77%"),
+        ("late=samples&delay=800", "samples", "84.77%"),
+    ],
+)
+def test_a_link_with_a_delay_and_no_choice_means_all_results(follow, query, late, limit):
+    page = follow(f"family=csp1&find=limits&i=50&f=1%2F10&sampling=probability&{query}")
+    assert (page.input_value("#field-late"), page.inner_text("#uaoql")) == (late, limit)
 
 
 @pytest.mark.parametrize(
@@ -118,9 +140,9 @@ def test_looking_back(enter, sampling, limit, rule):
     assert page.inner_text("#uaoql") == limit
     assert rule in page.inner_text("#rules")
     assert page.inner_text("#shipment") == ""
-    assert ("Not supported" in page.inner_text("#shipment-note")) == (sampling != "block")
+    assert ("no such limit" in page.inner_text("#shipment-note")) == (sampling != "block")
     page.select_option("#field-family", "csp2")
-    assert page.is_hidden("#field-remainder") and "remainder" not in page.inner_text("#answer")
+    assert page.is_hidden("#field-remainder") and "--remainder" not in page.inner_text("#command")
 
 
 @pytest.mark.parametrize("sampling", ["probability", "block", "in-line", "systematic"])
@@ -154,9 +176,7 @@ def test_the_shipment_limit_is_given_only_where_its_formula_holds(enter):
 def test_the_command_gives_the_limit_of_a_shipment_whose_blocks_are_cut(enter, capsys):
     page = enter("i=116&f=1/48&sampling=block&p=")
     assert page.inner_text("#shipment") == ""
-    _, *arguments = shlex.split(page.inner_text("#command"))
-    assert main([*arguments, "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["shipment"]["limit_from_any_state"] == 238
+    assert run_command(page, capsys)["shipment"]["limit_from_any_state"] == 238
 
 
 def test_a_confidence_below_a_half_gets_a_warning(enter):
@@ -176,13 +196,13 @@ def test_the_process_average_may_be_left_out(enter):
         *("", "family=csp4&f=5%25", "family=mlp&r=2&f=0.1584", "family=h106&sampling=in-line"),
         *("delay=20", "family=csp5&delay=15", "remainder=screen"),
         "family=csp_t&find=effort-uaoql&reserve=8.5&delay=2",
+        *("delay=20&late=samples", "family=csp4&delay=15&late=samples"),
+        "family=csp3&find=effort-uaoql&sampling=block&delay=20&late=samples",
     ],
 )
 def test_the_printed_command_gives_the_same_figures(enter, capsys, query):
     page = enter(query)
-    _, *arguments = shlex.split(page.inner_text("#command"))
-    assert main([*arguments, "--json"]) == 0
-    figures = json.loads(capsys.readouterr().out)
+    figures = run_command(page, capsys)
     assert all(figures[name] == shown(page, name) for name in ("aoql", "uaoql", "afi", "aoq"))
 
 
@@ -194,6 +214,9 @@ def test_the_printed_command_gives_the_same_figures(enter, capsys, query):
         ("csp1", "uaoql", "0.0001%", {}),
         ("csp1", "uaoql", "45%", {"sampling": "in-line"}),
         ("csp1", "uaoql", "27%", {"delay": 20}),
+        ("csp1", "uaoql", "27%", {"sample_delay": 20}),
+        ("csp3", "aoql", "1%", {"sample_delay": 150, "sampling": "block"}),
+        ("csp1", "uaoql", "50%", {"sample_delay": 35, "sampling": "in-line"}),
         ("csp1", "uaoql", "5%", {"remainder": "screen"}),
         ("csp4", "uaoql", "2%", {"delay": 11}),
         ("csp_t", "aoql", "2%", {"delay": 45, "sampling": "systematic"}),
@@ -204,6 +227,8 @@ def test_the_printed_command_gives_the_same_figures(enter, capsys, query):
 )
 def test_a_target_gives_the_packages_i(enter, family, limit, target, extra):
     state = {"family": family, "find": limit, "f": "1/10", "target": target, **extra}
+    if "sample_delay" in extra:
+        state |= {"delay": extra["sample_delay"], "late": "samples"}
     expected = cspmdp.design(family, f="1/10", **{limit: target}, **extra).i
     assert enter(urlencode(state)).inner_text("#found-i") == str(expected)
 
@@ -218,7 +243,7 @@ def test_a_cap_on_the_reserve_changes_the_plan_and_is_shown_with_it(enter):
     page = enter("family=csp_t")
     assert page.is_hidden("#field-reserve")
     page.select_option("#field-find", "effort-uaoql")
-    page.get_by_label("reserve").fill("8,5")
+    typed(page, "reserve", "8,5")
     found = cspmdp.design("csp_t", uaoql="5%", p="1%", reserve=8.5)
     assert page.inner_text("#found-i") == str(found.i)
     assert cspmdp.read_rate(page.inner_text("#found-f")) == found.f
@@ -259,9 +284,9 @@ def test_it_works_by_keyboard_and_keeps_its_state_in_the_address(page, host):
     assert (page.inner_text("#aoql"), page.inner_text("#uaoql")) == ("2.157%", "15%")
     page.focus("#field-family")
     keys = ("ArrowDown", "Tab", "Tab", *"116", "Tab", *"1/48", "Enter", "Tab", "Tab", "ArrowDown")
-    for key in (*keys, "Tab", "Tab", *"2%"):
+    for key in (*keys, "Tab", "Tab", "Tab", *"2%"):
         page.keyboard.press(key)
-    expect(page).to_have_url(re.compile("family=csp2.*sampling=block&delay=0&p=2%25$"))
+    expect(page).to_have_url(re.compile("family=csp2.*sampling=block&delay=0&late=samples&p=2%25$"))
     page.goto(page.url)
     plan = cspmdp.csp2(116, "1/48", sampling="block")
     expect(page.locator("#uaoql-note")).to_contain_text(str(cspmdp.uaoql(plan).exact))
@@ -310,11 +335,11 @@ def test_the_answer_does_not_wait_for_an_address_that_throws(enter):
     [
         ("f=10", "f", "10% or 1/10"),
         ("f=1/0", "f", "divides by zero"),
-        ("f=1e-10", "f", "at least one in a billion"),
-        ("f=1/2.500", "f", "Write 2500 or 2.5"),
+        ("f=1e-10", "f", "one in a billion"),
+        ("f=1/2.500", "f", "Write 1/2500 or 1/2.5"),
         ("f=every 10th", "f", "systematic"),
         ("i=2.5", "i", "whole number"),
-        ("i=1,540", "i", "Write 1540 or 1.54"),
+        ("i=1,540", "i", "Write 1540 if"),
         ("i=<b>x</b>", "i", "whole number"),
         ("family=h106&i=4", "i", "at least 5"),
         ("family=mlp&levels=6", "levels", "at most 5"),
@@ -330,7 +355,7 @@ def test_the_answer_does_not_wait_for_an_address_that_throws(enter):
         ("find=effort-uaoql&family=csp_t&reserve=1", "reserve", "No plan of this family"),
         ("p=0", "p", "above 0"),
         ("p=2", "p", "2% or 1/2"),
-        ("confidence=95", "confidence", "95% or 1/95"),
+        ("confidence=95", "confidence", "Write 95% if"),
         ("find=effort-uaoql&p=", "p", "such as"),
         ("find=effort-aoql", "target", "keeps falling"),
         ("find=aoql&target=5", "target", "5% or 1/5"),
@@ -350,7 +375,8 @@ def test_bad_input_is_explained_in_place(enter, query, field, words):
 @pytest.mark.parametrize("family", ["csp1", "csp3", "csp4", "csp_v", "h106&levels=5"])
 def test_the_ends_of_every_range_give_numbers(enter, family):
     ends = ("5", "1", "1e-9"), ("5", "1e-9", "0.999999999"), ("1e12", "1e-9", "0.5")
-    for (i, f, p), after in product(ends, ("delay=0", "delay=1e12", "remainder=screen")):
+    afters = ("delay=0", "delay=1e12", "delay=1e12&late=samples", "remainder=screen")
+    for (i, f, p), after in product(ends, afters):
         page = enter(f"family={family}&i={i}&f={f}&p={p}&shipment=1e9&{after}")
         assert page.is_visible("#answer")
         assert not re.search("NaN|Infinity|undefined|null", page.inner_html("#answer"))
@@ -370,6 +396,15 @@ def test_a_search_that_is_too_large_is_refused_with_the_whole_question(enter):
     assert page.is_hidden("#answer")
 
 
+def test_the_command_for_a_refused_search_says_that_only_samples_are_late(enter, capsys):
+    page = enter("family=mlp_t&levels=5&find=uaoql&target=60%25&f=1/20&sampling=in-line")
+    command = typed(page, "delay", "30").inner_text("#refusal code")
+    assert "design mlp_t -f 1/20 --levels 5 --sample-delay 30 --sampling in-line" in command
+    options = {"levels": 5, "sampling": "in-line", "sample_delay": 30}
+    found = cspmdp.design("mlp_t", f="1/20", uaoql="60%", **options)
+    assert run_command(page, capsys, "#refusal code")["i"] == found.i
+
+
 def test_a_bad_link_is_shown_as_text(follow):
     page = follow("family=<i>x</i>&sampling=<b>y</b>")
     assert "<i>x</i>" in page.inner_text("#link-error")
@@ -377,7 +412,7 @@ def test_a_bad_link_is_shown_as_text(follow):
     assert page.inner_text("#uaoql") == "15%"
 
 
-@pytest.mark.parametrize("query", ["find=effort-uaoql&reserve=8.5", LONGEST])
+@pytest.mark.parametrize("query", ["find=effort-uaoql&reserve=8.5", LONGEST, LONGEST_SEARCH])
 def test_the_answer_prints_on_one_page(enter, query):
     page = enter(query)
     for paper in ("A4", "Letter"):
@@ -402,3 +437,39 @@ def test_the_longest_plan_fits_a_phone(enter):
         assert page.evaluate(overflow) <= 1
     finally:
         page.set_viewport_size(size)
+
+
+# For each field on show: its name, and where it, its label, its control and its hint are.
+ROWS = """() => [...document.querySelectorAll(".fields > div:not([hidden])")].map((field) => {
+    const [label, control, hint] = [...field.children].map((part) => part.getBoundingClientRect());
+    const {top} = field.getBoundingClientRect();
+    return [field.children[1].name, top, label.bottom, control.top, hint.top];
+})"""
+
+
+@pytest.mark.parametrize(
+    ("width", "medium"), [(320, "screen"), (390, "screen"), (800, "screen"), (1280, "print")]
+)
+@pytest.mark.parametrize(
+    ("query", "pair"),
+    [
+        ("p=x", ("i", "f")),
+        ("family=h106&i=1,540", ("i", "f")),
+        ("family=csp_v&find=aoql&f=10", ("target", "f")),
+        ("family=mlp&find=effort-aoql&p=", ("target", "reserve")),
+    ],
+)
+def test_the_fields_of_a_row_line_up(enter, width, medium, query, pair):
+    page = enter(query)  # with no answer, the form is printed
+    size = page.viewport_size
+    page.set_viewport_size({"width": width, "height": 800})
+    page.emulate_media(media=medium)
+    try:
+        fields = {name: tuple(heights) for name, *heights in page.evaluate(ROWS)}
+    finally:
+        page.set_viewport_size(size)
+        page.emulate_media(media="null")
+    assert fields[pair[0]] == fields[pair[1]]
+    assert fields["delay"] == fields["late"]
+    rows = {top for top, *_ in fields.values()}
+    assert len(set(fields.values())) == len(rows) > 3

@@ -20,15 +20,21 @@ from cspmdp._plans.sampling import SAMPLINGS
 
 NAMES = [name for name, family in FAMILIES.items() if "lot_size" not in family.required]
 HOLDING = ("csp4", "csp5")
+DELAYS = ("delay", "sample_delay")
 SPELLINGS = json.loads((ROOT / "tests/data/typed-numbers.json").read_text("utf-8"))
 
 
 # Cases and answers cross as JSON text, which Playwright passes far faster than nested values.
 # JSON would write NaN and Infinity as null, so they are sent as words, which equal no number.
 APPLY = """(cases) => {
+    function asOnPage(given) {
+        if (given.sample_delay) given = {...given, delay: given.sample_delay, late: "samples"};
+        return given.f ? {...given, f: Numbers.rate(given.f)} : given;
+    }
     const answers = JSON.parse(cases).map((given) => {
         try {
-            return (FUNCTION)(given.f ? {...given, f: Numbers.rate(given.f)} : given);
+            if (given.plan) given.plan = asOnPage(given.plan);
+            return (FUNCTION)(asOnPage(given));
         } catch (error) {
             if (error instanceof InputError) return {refused: error.message};
             throw error;
@@ -131,8 +137,9 @@ def test_the_figures_for_a_hidden_draw(script, name):
     check_hidden_draws(script, cases)
 
 
+@pytest.mark.parametrize("late", DELAYS)
 @pytest.mark.parametrize("name", NAMES)
-def test_the_figures_for_a_hidden_draw_with_late_results(script, name):
+def test_the_figures_for_a_hidden_draw_with_late_results(script, name, late):
     """Every diagram, with delays that are below, at and just above a whole number of blocks."""
     draws = [("block", f) for f in ("1", "1/2", "1/10", "1/49", "1/1000000")]
     if name not in HOLDING:
@@ -140,7 +147,7 @@ def test_the_figures_for_a_hidden_draw_with_late_results(script, name):
     sizes = list(product((FAMILIES[name].least_i, 50, 10**9), draws, (1, 30, 49, 101, 10**12)))
     random, each = Random(name), 6 if "levels" in FAMILIES[name].required else 70
     cases = [
-        {"family": name, "i": i, "f": f, "sampling": sampling, "delay": delay, **shape}
+        {"family": name, "i": i, "f": f, "sampling": sampling, late: delay, **shape}
         for shape in shapes(name)
         for i, (sampling, f), delay in random.sample(sizes, each)
     ]
@@ -148,9 +155,9 @@ def test_the_figures_for_a_hidden_draw_with_late_results(script, name):
 
 
 def test_csp1_that_screens_the_rest_of_a_block(script):
-    grid = product((1, 50, 10**6), ("1", "1/2", "1/48"), (0, 20))
+    grid = product((1, 50, 10**6), ("1", "1/2", "1/48"), DELAYS, (0, 20))
     plan = {"family": "csp1", "sampling": "block", "remainder": "screen"}
-    check_hidden_draws(script, [plan | {"i": i, "f": f, "delay": d} for i, f, d in grid])
+    check_hidden_draws(script, [plan | {"i": i, "f": f, late: d} for i, f, late, d in grid])
 
 
 @pytest.mark.parametrize("sampling", ["probability", "systematic"])
@@ -179,10 +186,10 @@ def seen_cases(name, sampling, late):
         i = random.choice([FAMILIES[name].least_i, 6, 12, 50, 300, 100_000])
         size = random.choice([1, 2, 3, 10] if "levels" in shape else [1, 2, 3, 10, 48, 500])
         case = {"family": name, "i": i, "f": f"1/{size}", "sampling": sampling, **shape}
-        yield case | {"delay": random.choice([1, 7, 30, 5000])} if late else case
+        yield case | {late: random.choice([1, 7, 30, 5000])} if late else case
 
 
-@pytest.mark.parametrize("late", [False, True])
+@pytest.mark.parametrize("late", [None, *DELAYS])
 @pytest.mark.parametrize("sampling", ["in-line", "systematic"])
 @pytest.mark.parametrize("name", [name for name in NAMES if name not in HOLDING])
 def test_the_limit_for_a_draw_that_nature_sees(script, name, sampling, late):
@@ -203,10 +210,10 @@ def test_the_limit_for_a_draw_that_nature_sees(script, name, sampling, late):
             check_steady_figures(case, answer)
 
 
-@pytest.mark.parametrize("delay", [0, 3, 1000])
-def test_the_in_line_solver_settles_up_to_its_limits(script, delay):
+@pytest.mark.parametrize(("late", "delay"), [("delay", 0), *product(DELAYS, (3, 1000))])
+def test_the_in_line_solver_settles_up_to_its_limits(script, late, delay):
     cases = [
-        {"family": name, "i": i, "f": f"1/{size}", "sampling": "in-line", "delay": delay, **shape}
+        {"family": name, "i": i, "f": f"1/{size}", "sampling": "in-line", late: delay, **shape}
         for name, i, size in product(NAMES, (5, 50, 700, 100_000), (2, 10, 17, 2000, 25_000))
         for shape in shapes(name)
         if name not in HOLDING and size ** shape.get("levels", 1) <= 100_000
@@ -260,7 +267,10 @@ def test_a_long_shipment_follows_the_binomial_formula(script, n):
 
 LEAST_EFFORT = """({plan, limit, target, cap, p}) => {
     const goal = {limit, target: Numbers.share(target), cap: cap && Numbers.reserve(cap)};
-    const {i, f} = LeastEffort.find(plan, goal, p);
+    const search = LeastEffort.find(plan, goal, p);
+    let step = search.next();
+    while (!step.done) step = search.next();
+    const {i, f} = step.value.plan;
     return [i, `${f}`];
 }"""
 
@@ -305,6 +315,14 @@ def check_least_effort(script, family, limit, target, p, extra):
         ("csp4", "uaoql", "3%", 0.005, {"delay": 25, "sampling": "block"}),
         ("csp_t", "uaoql", "5%", 0.01, {"delay": 5}),
         ("csp_t", "uaoql", "20%", 0.1, {"delay": 60}),  # f = 1 needs a larger i than f = 0.9999
+        ("csp1", "uaoql", "5%", 0.01, {"sample_delay": 20}),
+        ("csp1", "aoql", "1%", 0.02, {"sample_delay": 150}),
+        ("csp1", "uaoql", "20%", 0.005, {"sample_delay": 100, "sampling": "block"}),
+        ("csp1", "aoql", "5%", 0.1, {"sample_delay": 9, "sampling": "systematic"}),
+        ("csp1", "uaoql", "45%", 0.01, {"sample_delay": 9, "sampling": "in-line"}),
+        ("csp_t", "uaoql", "30%", 0.01, {"sample_delay": 10, "reserve": "12"}),
+        ("csp_t", "uaoql", "5%", 0.01, {"sample_delay": 800, "sampling": "block"}),
+        ("csp1", "uaoql", "30%", 0.0002, {"delay": 3000, "sampling": "block"}),
         ("csp1", "uaoql", "5%", 0.01, {"remainder": "screen"}),
         ("csp1", "aoql", "2%", 0.1, {"remainder": "screen", "sampling": "systematic"}),
         ("csp1", "uaoql", "5%", 0.01, {"remainder": "screen", "reserve": "2"}),
@@ -353,15 +371,28 @@ def test_the_reference_plans_within_a_cap(script, cap, expected):
     assert found == expected
 
 
+@pytest.mark.parametrize("late", DELAYS)
+@pytest.mark.parametrize(("family", "shape"), TWO_LEVELS)
+def test_no_block_length_beats_the_search_with_a_delay(script, family, shape, late):
+    """The page and the package take the same short cuts, so this tries every length."""
+    options = {"sampling": "block", late: 30, **shape}
+    question = {"limit": "uaoql", "target": "20%", "p": 0.005}
+    ((i, f),) = script(LEAST_EFFORT, [question | {"plan": {"family": family, **options}}])
+    plans = (cspmdp.design(family, f=f"1/{n}", uaoql="20%", **options).plan for n in range(1, 63))
+    least = min(cspmdp.afi(plan, 0.005) for plan in plans)
+    assert cspmdp.afi(FAMILIES[family](i, f, **options), 0.005) == close(least, 1e-4)
+
+
+@pytest.mark.parametrize("late", DELAYS)
 @pytest.mark.parametrize("name", NAMES)
-def test_the_least_inspection_for_seeded_questions(script, name):
+def test_the_least_inspection_for_seeded_questions(script, name, late):
     random = Random(name)
     small = [shape for shape in shapes(name) if shape.get("levels", 1) <= 3]
     for _ in range(2):
         extra = {
             **random.choice(small),
             "sampling": "block" if name in HOLDING else random.choice(["probability", "block"]),
-            "delay": random.choice([0, 3, 20]),
+            late: random.choice([0, 3, 20] if late == "delay" else [1, 3, 20]),
             "reserve": random.choice(["2", "7.5", "20", "60"]),
         }
         target, p = random.choice(["3%", "10%", "25%"]), random.choice([0.004, 0.02, 0.05])
@@ -370,9 +401,9 @@ def test_the_least_inspection_for_seeded_questions(script, name):
 
 def test_the_quick_test_of_an_aoql_agrees_with_the_full_scan(script):
     cases = [
-        {"family": name, "i": i, "f": f, "sampling": "block", "delay": delay, **shape}
+        {"family": name, "i": i, "f": f, "sampling": "block", late: delay, **shape}
         for name, i, f in product(NAMES, (5, 80, 10**6), ("1/2", "1/30", "1/100000"))
-        for delay in (0, 40, 10**12)
+        for late, delay in [("delay", 0), *product(DELAYS, (40, 10**12))]
         for shape in shapes(name)
     ]
     answers = script(
@@ -390,16 +421,16 @@ def test_the_assumptions_and_refusals_are_the_packages_for_every_family(script):
             "i": 9,
             "f": "1/3",
             "sampling": sampling,
-            "delay": delay,
+            late: delay,
             **shapes(name)[0],
         }
         | ({"remainder": remainder} if name == "csp1" else {})
-        for name, sampling, delay in product(NAMES, SAMPLINGS, (0, 1, 7, 1200))
+        for name, sampling, late, delay in product(NAMES, SAMPLINGS, DELAYS, (0, 1, 7, 1200))
         for remainder in ("pass", "screen")[: 1 + (name == "csp1")]
         if sampling == "block" or name not in HOLDING
     ]
     answers = script(
-        """(plan) => Plans.said(plan).refusal ?? [
+        """(plan) => Plans.said(plan).isRefused ?? [
             Words.title(plan), Words.caption(plan), Plans.said(plan).wholeSteps,
             Words.assumptions({plan}),
         ]""",
@@ -408,14 +439,16 @@ def test_the_assumptions_and_refusals_are_the_packages_for_every_family(script):
     for case, answer in zip(cases, answers, strict=True):
         try:
             plan = built(case)
-        except cspmdp.InputError as error:
-            assert answer == str(error)
+        except cspmdp.InputError:
+            assert answer is True, case
             continue
         title, *phrases, stated = answer
         assert phrases == [caption(plan), whole_steps(plan)], case
         assert stated[: len(assumptions(plan))] == list(assumptions(plan)), case
-        if case["family"] != "mlp":  # whose name holds its r
-            assert title == f"{plan.name}, {plan.sampling} sampling"
+        assert "i = 9, f = 1/3" in title and f"), {plan.sampling} sampling" in title
+        assert ("looking back" in title) == (case.get("remainder") == "screen")
+        assert (", samples " in title) == bool(case.get("sample_delay"))
+        assert (", all results " in title) == bool(case.get("delay"))
 
 
 @pytest.mark.parametrize("kind", SPELLINGS["accepted"])

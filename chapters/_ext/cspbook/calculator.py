@@ -14,6 +14,7 @@ PAGE = "chapters/calculator"
 SCRIPTS = (
     "formulas",
     "fraction",
+    "slices",
     "bisection",
     "numbers",
     "plans",
@@ -27,8 +28,8 @@ SCRIPTS = (
     "design",
     "least-effort",
     "chart",
-    "report",
     "form",
+    "report",
     "address",
     "page",
 )

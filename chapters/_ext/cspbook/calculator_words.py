@@ -1,4 +1,4 @@
-"""The package's assumptions and refusals, for the calculator to repeat word for word."""
+"""The package's assumptions, for the calculator to repeat word for word, and what it refuses."""
 
 from itertools import product
 
@@ -12,13 +12,16 @@ from cspmdp._runs.shipment import DESIGNATED
 
 SOME_DELAY = 7  # the page puts the reader's own in its place
 
+# The options of a plan, by which of its results are late.
+TIMINGS = {"none": {}, "samples": {"sample_delay": SOME_DELAY}, "all": {"delay": SOME_DELAY}}
 
-def _case(sampling: str, remainder: str, delay: int) -> dict[str, object]:
+
+def _case(sampling: str, remainder: str, late: str) -> dict[str, object]:
     """What the package says of a plan with these options, whatever its family."""
     try:
-        plan = csp1(2, "1/2", sampling=sampling, remainder=remainder, delay=delay)
-    except InputError as error:
-        return {"refusal": str(error)}
+        plan = csp1(2, "1/2", sampling=sampling, remainder=remainder, **TIMINGS[late])
+    except InputError:
+        return {"isRefused": True}
 
     def blanked(text: str) -> str:
         return text.replace(counted(SOME_DELAY, "unit"), "DELAY")
@@ -27,21 +30,16 @@ def _case(sampling: str, remainder: str, delay: int) -> dict[str, object]:
         "assumptions": list(map(blanked, assumptions(plan))),
         "caption": blanked(caption(plan)),
         "wholeSteps": whole_steps(plan),
-        "shipmentRefusal": refusal({Topic.SHIPMENT, *topics_of(plan, plan.levels)}),
+        "hasShipmentLimit": not refusal({Topic.SHIPMENT, *topics_of(plan, plan.levels)}),
     }
 
 
 def words() -> dict[str, object]:
     """A case for each way of sampling, remainder and timing that the form offers."""
-    options = product(SAMPLINGS, ("pass", "screen"), (0, SOME_DELAY))
+    options = product(SAMPLINGS, ("pass", "screen"), TIMINGS)
     return {
-        "cases": {
-            f"{sampling} {remainder} {'late' if delay else 'prompt'}": _case(
-                sampling, remainder, delay
-            )
-            for sampling, remainder, delay in options
-        },
+        "cases": {" ".join(case): _case(*case) for case in options},
         "steadyAssumption": INDEPENDENT,
-        "shipmentAssumption": f"{DESIGNATED} One cut from running production needs the limit "
-        "from any state.",
+        "shipmentAssumption": f"{DESIGNATED} Its smaller limit holds only if it begins as "
+        "screening starts.",
     }

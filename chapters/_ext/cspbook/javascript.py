@@ -66,7 +66,7 @@ def curve_function(expression: sp.Expr, p: sp.Symbol, parameters: Sequence[sp.Sy
 def _stable(expression: sp.Expr, p: sp.Symbol) -> sp.Expr:
     """Hand each power of q = 1 - p, and 1 minus such a power, to the page's two functions.
 
-    A ladder's formula repeats its parts many times over, so each part is rewritten only once.
+    A multi-level plan's formula repeats its parts many times, so each is rewritten only once.
     """
     q = 1 - p
     done: dict[sp.Expr, sp.Expr] = {}

@@ -15,7 +15,8 @@ const Form = (() => {
   const findsBoth = () => fields.find.value.startsWith("effort-");
 
   function inRange(share) {
-    if (SMALLEST_SHARE.exceeds(share)) throw new InputError("Enter at least one in a billion.");
+    if (SMALLEST_SHARE.exceeds(share))
+      throw new InputError("Enter at least 1e-9, which is one in a billion.");
     if (share.denominator > LONGEST_DENOMINATOR)
       throw new InputError("Enter it with fewer digits.");
     return share;
@@ -54,11 +55,21 @@ const Form = (() => {
   }
 
   // A confidence below a half is more often a risk or a defect rate.
+  const isLikelyConfidence = (confidence) => !new Fraction(1, 2).exceeds(confidence);
   const confidenceWarning = (confidence) =>
-    new Fraction(1, 2).exceeds(confidence)
-      ? `The confidence is only ${Words.share(confidence)}, so the shipment's limit may be ` +
-        "exceeded more often than not. A usual confidence is 95%."
-      : "";
+    isLikelyConfidence(confidence)
+      ? ""
+      : `The confidence is only ${Words.share(confidence)}, so the shipment's limit may be ` +
+        "exceeded more often than not. A usual confidence is 95%.";
+
+  // The package refuses looking back with in-line sampling, and with a delay unless blocks are held.
+  const lookingBackRefusal = (plan) =>
+    plan.sampling === "in-line"
+      ? "To look back you must hold each block until it is finished, which is block sampling. " +
+        "Choose that above, or let the skipped units go out uninspected."
+      : "Looking back cannot be worked out with late results. If you also hold the units that " +
+        "follow a sample until its result is known, set the delay to 0. Otherwise let the " +
+        "skipped units go out uninspected.";
 
   const oneFromEachBlock = () => `With ${sampling()} sampling one unit in each block is inspected`;
   const asLots = (several) =>
@@ -78,6 +89,7 @@ const Form = (() => {
     r: count,
     fallback: (text) => text,
     delay: optional((text) => count(text, 0)),
+    late: (text) => text,
     remainder: (text) => text,
     p: (text) => (findsBoth() ? processAverage(text) : optional(processAverage)(text)),
     shipment: optional((text) => Numbers.whole(text, { most: Shipment.LARGEST })),
@@ -94,7 +106,7 @@ const Form = (() => {
     const names = ["family", "find", fields.find.value === "limits" ? "i" : "target"];
     names.push(findsBoth() ? "reserve" : "f", ...family().takes);
     if (canChooseSampling()) names.push("sampling");
-    names.push("delay");
+    names.push("delay", "late");
     if (fields.family.value === "csp1") names.push("remainder");
     names.push("p");
     if (fields.family.value === "csp1") {
@@ -102,6 +114,32 @@ const Form = (() => {
       if (fields.shipment.value.trim()) names.push("confidence");
     }
     return names;
+  }
+
+  // A sentence for each choice that the reader has made, and that this family or question leaves out.
+  function droppedChoices(used) {
+    const { title, holdsBlocks } = family();
+    const isChanged = ({ value, defaultValue }) => value.trim() && value !== defaultValue;
+    const sentences = {
+      sampling:
+        fields.sampling.value !== sampling() &&
+        `${title} always draws from a finished block, so this answer is for block sampling, not ` +
+          `${fields.sampling.value} sampling.`,
+      remainder:
+        fields.remainder.value === "screen" &&
+        (holdsBlocks
+          ? `Looking back is left out: ${title} has its own rule for the rest of a block.`
+          : `Looking back is left out: the calculator has it only for CSP-1, so under ${title} ` +
+            "the skipped units go out uninspected."),
+      reserve:
+        fields.find.value !== "limits" &&
+        isChanged(fields.reserve) &&
+        "Your largest reserve is left out: it applies only to a search for the least inspection.",
+      shipment:
+        (isChanged(fields.shipment) || isChanged(fields.confidence)) &&
+        "Your shipment is left out: the calculator has its limit only for CSP-1.",
+    };
+    return Object.keys(sentences).flatMap((name) => (used.includes(name) ? [] : sentences[name]));
   }
 
   function complain(name, message) {
@@ -121,7 +159,9 @@ const Form = (() => {
       fields[name].closest("div").hidden = !used.includes(name);
       complain(name, "");
       try {
-        if (used.includes(name)) values[name] = reader(fields[name].value);
+        const likely = name === "confidence" ? isLikelyConfidence : undefined;
+        if (used.includes(name))
+          values[name] = Numbers.withAdvice(reader, fields[name].value, likely);
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         complain(name, error.message);
@@ -131,8 +171,13 @@ const Form = (() => {
     if (!usable) return null;
     const { target, reserve: cap, p, shipment, confidence, ...parameters } = values;
     const plan = { family: fields.family.value, sampling: sampling(), ...parameters };
+    if (Plans.said(plan).isRefused) {
+      complain("remainder", lookingBackRefusal(plan));
+      return null;
+    }
     const [find, limit] = [fields.find.value, fields.find.value.replace("effort-", "")];
     const warning = [
+      ...droppedChoices(used),
       plan.f && rateWarning(fields.f.value),
       confidence && confidenceWarning(confidence),
     ]
@@ -146,6 +191,8 @@ const Form = (() => {
   // Put a link's entries into the fields, and return those that name no choice of theirs.
   function fill(given) {
     const unknown = [];
+    // A link that gives a delay, and does not say which results are late, means all of them.
+    if (!["", "0"].includes(given.get("delay")?.trim() ?? "")) fields.late.value = "all";
     for (const [name, value] of given) {
       const controls = [...fields].filter((control) => name && control.name === name);
       if (!controls.length) continue;

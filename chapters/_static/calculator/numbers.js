@@ -4,6 +4,15 @@
 // Something that the calculator cannot use or cannot answer. Its message is for the reader.
 class InputError extends Error {}
 
+// Text whose meaning is unclear, with the `spellings` that would each settle it.
+class UnclearError extends InputError {
+  constructor(reason, spellings) {
+    const choice = spellings.length > 1 ? ", whichever you mean" : " if you mean that";
+    super(spellings.length ? `${reason} Write ${spellings.join(" or ")}${choice}.` : reason);
+    Object.assign(this, { reason, spellings });
+  }
+}
+
 const Numbers = (() => {
   const MAX_DIGITS = 1000;
   const MAX_WHOLE = 10 ** 15;
@@ -36,15 +45,16 @@ const Numbers = (() => {
 
   // One number, with any marks for thousands and decimals; null if it is not a number. Three digits
   // after a single point or comma can be read both ways, which is an error for a `doubtful` mark.
-  function figure(text, doubtful) {
+  // The error respells the whole entry that the number stands `within`.
+  function figure(text, doubtful, within = text) {
     const bothWays = THOUSANDS_OR_DECIMALS.exec(text)?.groups;
     const grouped = GROUPED.exec(text)?.groups;
     if (bothWays && doubtful.includes(bothWays.mark)) {
       const pointed = text.replace(bothWays.mark, ".");
       const decimal = pointed.endsWith("0") ? pointed.replace(/\.?0+$/, "") : `${pointed}0`;
-      throw new InputError(
-        `That is ambiguous: the “${bothWays.mark}” could mark thousands or decimals. ` +
-          `Write ${text.replace(bothWays.mark, "")} or ${decimal}.`,
+      throw new UnclearError(
+        `That is ambiguous: the “${bothWays.mark}” could mark thousands or decimals.`,
+        [text.replace(bothWays.mark, ""), decimal].map((each) => within.replaceAll(text, each)),
       );
     }
     const match = DECIMAL.exec(grouped && !bothWays ? text.replaceAll(grouped.mark, "") : text);
@@ -68,9 +78,9 @@ const Numbers = (() => {
     if (parts?.perCent) {
       [top, bottom] = [figure(parts.top, ""), new Fraction(100)];
     } else if (parts?.bottom) {
-      bottom = figure(parts.bottom, ".,");
+      bottom = figure(parts.bottom, ".,", spelt(text));
       const tooFew = kind === SHARE && bottom && new Fraction(1000).exceeds(bottom); // to hold thousands
-      top = figure(parts.top, tooFew ? "" : ".,");
+      top = figure(parts.top, tooFew ? "" : ".,", spelt(text));
     } else if (parts) {
       top = figure(parts.top, kind.doubtful);
     }
@@ -92,7 +102,7 @@ const Numbers = (() => {
     const span = `It must be ${zero ? "at least" : "above"} 0 and ${one ? "at most" : "below"} 1.`;
     const bare = spelt(text);
     if (Fraction.ONE.exceeds(number) || !/^[\d.,]{1,12}$/.test(bare)) throw new InputError(span);
-    throw new InputError(`${span} That could mean ${bare}% or 1/${bare}: write the one you mean.`);
+    throw new UnclearError(span, [`${bare}%`, `1/${bare}`]);
   }
 
   // A sampling rate: a share above 0.
@@ -138,5 +148,29 @@ const Numbers = (() => {
     return Number(number.numerator);
   }
 
-  return { rate, reserve, severalOf, share, whole };
+  // As read(text), but an unclear entry is offered only the spellings that `read` would take, and
+  // whose values are `likely`. If it would take none, its objection to the first is the error.
+  function withAdvice(read, text, likely = () => true) {
+    const objections = [];
+    function usable(spelling) {
+      try {
+        return likely(read(spelling)) ? [spelling] : [];
+      } catch (error) {
+        if (error instanceof UnclearError) return error.spellings.flatMap(usable);
+        if (!(error instanceof InputError)) throw error;
+        objections.push(error);
+        return [];
+      }
+    }
+    try {
+      return read(text);
+    } catch (error) {
+      if (!(error instanceof UnclearError)) throw error;
+      const spellings = [...new Set(error.spellings.flatMap(usable))];
+      if (!spellings.length && objections.length) throw objections[0];
+      throw new UnclearError(error.reason, spellings);
+    }
+  }
+
+  return { rate, reserve, severalOf, share, whole, withAdvice };
 })();

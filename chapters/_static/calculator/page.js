@@ -2,22 +2,20 @@
 (() => {
   const byId = (id) => document.getElementById(id);
 
-  // The request's plan, with whatever it asks to find.
-  function completePlan({ find, plan, limit, target, cap, p }) {
-    if (find === "limits") return plan;
-    if (find === limit) return Design.withSmallestI(plan, { limit, target });
-    return LeastEffort.find(plan, { limit, target, cap }, p.toNumber());
+  // The request's {plan}, with whatever it asks to find. LeastEffort may add an {easier} one.
+  function* completed({ find, plan, limit, target, cap, p }) {
+    if (find === "limits") return { plan };
+    if (find === limit) return { plan: yield* Design.withSmallestI(plan, { limit, target }) };
+    return yield* LeastEffort.find(plan, { limit, target, cap }, p.toNumber());
   }
 
-  function answer() {
+  function* answer() {
     Report.clear();
     byId("link").search = Form.entries();
     const request = Form.read();
     if (!request) return;
-    const { refusal } = Plans.said(request.plan);
-    if (refusal) return Form.complain("remainder", Words.sentence(refusal));
     try {
-      Report.show({ ...request, plan: completePlan(request) });
+      Report.show({ ...request, ...(yield* completed(request)) });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (error instanceof TargetError) return Form.complain("target", error.message);
@@ -27,15 +25,17 @@
     }
   }
 
+  const update = () => Slices.run(answer(), Report.working);
+
   byId("link-error").textContent = Form.fill(Address.entries())
     .map(({ name, value }) => `The link's ${name} “${value}” is unknown, so the default is shown.`)
     .join(" ");
   Form.element.addEventListener("input", () => {
     byId("link-error").textContent = "";
-    answer();
+    update();
     Address.keep(Form.entries());
   });
   Form.element.addEventListener("submit", (event) => event.preventDefault());
   byId("print").addEventListener("click", () => window.print());
-  answer();
+  update();
 })();

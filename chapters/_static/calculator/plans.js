@@ -1,11 +1,15 @@
 // From a plan to its generated formulas in CSPMDP.
 //
-// A plan is {family, sampling, i, f, delay, k, x, levels, r, fallback, remainder}, with f a Fraction.
-// It has only those of the last six that its family takes, and a k that is left out is the same as
-// i. The calculator offers a remainder for CSP-1 alone.
+// A plan is {family, sampling, i, f, delay, late, k, x, levels, r, fallback, remainder}, with f a
+// Fraction. It has only those of the last six that its family takes, and a k that is left out is the
+// same as i. The calculator offers a remainder for CSP-1 alone. Where `late` is "samples" the delay
+// is the package's sample_delay, and otherwise it holds at every level.
 const Plans = (() => {
   const screensRest = (plan) => plan.remainder === "screen";
   const inBlocks = (plan) => plan.sampling !== "probability";
+
+  // Which results are late: "none", "samples" or "all".
+  const lateResults = ({ delay, late = "all" }) => (delay ? late : "none");
 
   // The formulas for the plan's diagram. To drop more levels than there are is to drop them all.
   function variant(plan) {
@@ -16,11 +20,11 @@ const Plans = (() => {
     return CSPMDP.variants[atFullRate ? `${key} 1` : key];
   }
 
-  // What the package says of a plan with these options: a {refusal}, or else {assumptions, caption,
-  // wholeSteps, shipmentRefusal}. It says the same of a block held to be screened or discarded.
-  function said({ family, sampling, remainder = "pass", delay }) {
-    const fate = CSPMDP.families[family].holdsBlocks ? "screen" : remainder;
-    return CSPMDP.cases[`${sampling} ${fate} ${delay ? "late" : "prompt"}`];
+  // What the package says of a plan with these options: {isRefused}, or else {assumptions, caption,
+  // wholeSteps, hasShipmentLimit}. It says the same of a block held to be screened or discarded.
+  function said(plan) {
+    const fate = CSPMDP.families[plan.family].holdsBlocks ? "screen" : (plan.remainder ?? "pass");
+    return CSPMDP.cases[`${plan.sampling} ${fate} ${lateResults(plan)}`];
   }
 
   // A generated quotient of polynomials, at `values` that map each symbol to a Fraction. Both are
@@ -43,12 +47,14 @@ const Plans = (() => {
   }
 
   // The value of each symbol in the plan's formulas. The s_n is the delay, counted in samples at the
-  // plan's n-th rate, and rounded up where there are blocks.
+  // plan's n-th rate, and rounded up where there are blocks. It is 0 where results are on time.
   function fractions(plan) {
     const [{ i, f, delay }, k, x] = [plan, plan.k ?? plan.i, plan.x ?? 1];
     const values = { i: new Fraction(i), f, k: new Fraction(k), x: new Fraction(x) };
-    for (const [symbol, rate] of Object.entries(variant(plan).waitRates)) {
-      const samples = delay ? evaluate(rate, values).times(new Fraction(delay)) : Fraction.ZERO;
+    for (const [symbol, formula] of Object.entries(variant(plan).waitRates)) {
+      const rate = evaluate(formula, values);
+      const isLate = delay && !(rate.isOne && lateResults(plan) === "samples");
+      const samples = isLate ? rate.times(new Fraction(delay)) : Fraction.ZERO;
       values[symbol] = inBlocks(plan) ? samples.roundedUp() : samples;
     }
     return values;
@@ -70,8 +76,10 @@ const Plans = (() => {
   const levels = (plan) => evaluated(plan, variant(plan).levels);
 
   // The levels of the compiled plan. A late move leads through a level that `waits`, and that ends
-  // after i samples whatever they show.
+  // after i samples whatever they show. Where the result is on time, that i is 0.
   const compiled = (plan) => (plan.delay ? evaluated(plan, variant(plan).compiled) : levels(plan));
+
+  const inspectsEverything = (plan) => levels(plan).every(({ f }) => f.isOne);
 
   // From one inspection to the next, when Nature's share of defectives is p: the chance that the
   // sample is rejected, and the defectives (w) and units (w') that pass.
@@ -81,5 +89,16 @@ const Plans = (() => {
     return { rejected: at(rejected), w: at(w), wPrime: at(wPrime) };
   }
 
-  return { compiled, floats, inBlocks, levels, said, screensRest, step, variant };
+  return {
+    compiled,
+    floats,
+    inBlocks,
+    inspectsEverything,
+    lateResults,
+    levels,
+    said,
+    screensRest,
+    step,
+    variant,
+  };
 })();

@@ -28,10 +28,29 @@ const Report = (() => {
     const f = output("found-f", Words.rate(plan.f));
     const capped = cap ? `, a reserve of at most ${Words.cap(cap)}` : "";
     const lead = `For ${goal}${capped} and a process average of ${share(p)}, the family inspects least with i = `;
-    const end = plan.f.isOne
-      ? `, which is no sampling at all.${Words.betterDraw(plan, limit)}`
-      : ".";
-    found.replaceChildren(lead, i, " and f = ", f, end);
+    found.replaceChildren(lead, i, " and f = ", f, `.${Words.atFullRate(plan, limit)}`);
+  }
+
+  // Beside a rate that no die can give, the best plan that samples one in N, and a link to it.
+  function showEasier({ plan, find, easier, p }) {
+    const offer = byId("easier");
+    offer.hidden = !find.startsWith("effort-") || plan.f.numerator === 1n;
+    if (offer.hidden) return offer.replaceChildren();
+    if (!easier) return offer.replaceChildren("No plan of this family with f = 1/N will do.");
+    if (Plans.inspectsEverything(easier))
+      return offer.replaceChildren("With f = 1/N, the best plan is to inspect every unit.");
+    const entries = Form.entries();
+    for (const name of ["target", "reserve"]) entries.delete(name);
+    for (const [name, value] of Object.entries({ find: "limits", i: easier.i, f: easier.f }))
+      entries.set(name, value);
+    const link = element("a", `i = ${easier.i} and f = ${easier.f}`);
+    link.href = `?${entries}`;
+    const [effort, least] = [easier, plan].map((each) => percent(Steady.afi(each)(p.toNumber())));
+    offer.replaceChildren(
+      "A rate of 1 in N is easier to draw. The best such plan has ",
+      link,
+      `, and inspects ${effort} of units, against ${least}.`,
+    );
   }
 
   function showAverage({ plan, p }) {
@@ -63,6 +82,20 @@ const Report = (() => {
     );
   }
 
+  // Where all results are late, what each limit would be on a line that screens on the spot.
+  function showLateSamples(plan) {
+    const applies = Plans.lateResults(plan) === "all";
+    for (const [id, solve] of [
+      ["aoql", Steady.aoql],
+      ["uaoql", Worst.solve],
+    ]) {
+      const note = byId(`${id}-late-samples`);
+      const limit = applies && percent(solve({ ...plan, late: "samples" }).value);
+      note.hidden = !applies;
+      note.textContent = applies ? `If only the samples were late, it would be ${limit}.` : "";
+    }
+  }
+
   function showReserve(plan, { reserve, isRough }) {
     if (isRough) {
       return figure(
@@ -75,7 +108,8 @@ const Report = (() => {
     figure(
       "reserve",
       Words.amount(reserve),
-      `In any stretch of ${stretch}, the defectives passed average at most the UAOQL's share plus this many.`,
+      `In any stretch of ${stretch}, the mean number of defectives passed is at most the UAOQL's ` +
+        "share plus this many. A single stretch can let out more.",
     );
   }
 
@@ -86,11 +120,10 @@ const Report = (() => {
     box.classList.toggle("unanswered", !Shipment.supports(plan));
     if (!shipment) return;
     if (!Shipment.supports(plan)) {
-      const { shipmentRefusal } = Plans.said(plan);
-      const note = shipmentRefusal
-        ? Words.sentence(shipmentRefusal)
-        : "The calculator has this limit only for probability sampling with no delay. " +
-          "The command below gives it.";
+      const note = Plans.said(plan).hasShipmentLimit
+        ? "The calculator has this limit only for probability sampling with no delay and no " +
+          "looking back. The command below gives it."
+        : "There is no such limit here for a plan that looks back.";
       return figure("shipment", "", note);
     }
     const { fromAnywhere, fromScreening } = Shipment.limits(plan, shipment, confidence);
@@ -137,6 +170,15 @@ const Report = (() => {
     byId("answer").hidden = byId("refusal").hidden = true;
   }
 
+  // The sign of an unfinished search. A screen reader is told once that it began, and once that
+  // it ended.
+  function working(isWorking) {
+    const sign = byId("working");
+    if (isWorking === Boolean(sign.textContent)) return;
+    sign.textContent = isWorking ? "Searching for the plan… You can keep typing." : "";
+    byId("ended").textContent = isWorking ? "" : "The search has ended.";
+  }
+
   // `request` is the form's, with the plan complete.
   function show(request) {
     const { plan } = request;
@@ -145,8 +187,10 @@ const Report = (() => {
     byId("warning").textContent = request.warning;
     byId("warning").hidden = !request.warning;
     showFound(request);
+    showEasier(request);
     showAverage(request);
     showLimits(plan, peak, worst);
+    showLateSamples(plan);
     showReserve(plan, worst);
     showShipment(request);
     drawCharts(request, peak, worst);
@@ -163,5 +207,5 @@ const Report = (() => {
     byId("refusal").hidden = false;
   }
 
-  return { clear, refuse, show };
+  return { clear, refuse, show, working };
 })();

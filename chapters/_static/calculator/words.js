@@ -5,7 +5,6 @@ const Words = (() => {
   const rounded = (value, digits) => Number(value.toPrecision(digits));
   const percent = (value, digits = 4) => `${rounded(100 * value, digits)}%`;
   const amount = (value) => value.toLocaleString("en", { maximumSignificantDigits: 4 });
-  const sentence = (clause) => `${clause[0].toUpperCase()}${clause.slice(1)}.`;
 
   // A typed share, exactly: as a percentage if a short one will do, or else as a fraction.
   function share(fraction) {
@@ -22,27 +21,38 @@ const Words = (() => {
 
   function afterFailure(plan) {
     const options = Plans.screensRest(plan) ? [["remainder", plan.remainder]] : [];
-    return plan.delay ? [...options, ["delay", plan.delay]] : options;
+    const delay = Plans.lateResults(plan) === "samples" ? "sample-delay" : "delay";
+    return plan.delay ? [...options, [delay, plan.delay]] : options;
   }
 
   function parameters(plan) {
     const { takes } = CSPMDP.families[plan.family];
     const others = takes.map((name) => [name, plan[name] ?? plan.i]); // only k may be left out
-    return [["i", plan.i], ["f", rate(plan.f)], ...others, ...afterFailure(plan)];
+    return [["i", plan.i], ["f", rate(plan.f)], ...others];
   }
 
+  const LATE = { samples: "samples", all: "all results" };
+
   function title(plan) {
-    const listed = parameters(plan).map(([name, value]) => `${name} = ${value}`);
-    return `${CSPMDP.families[plan.family].title} (${listed.join(", ")}), ${plan.sampling} sampling`;
+    const listed = parameters(plan).map(([name, value]) =>
+      name === "fallback" ? `falls back to the ${value} below` : `${name} = ${value}`,
+    );
+    const parts = [
+      `${CSPMDP.families[plan.family].title} (${listed.join(", ")})`,
+      `${plan.sampling} sampling`,
+      Plans.screensRest(plan) && "looking back",
+      plan.delay && `${LATE[Plans.lateResults(plan)]} ${counted(plan.delay, "unit")} late`,
+    ];
+    return parts.filter(Boolean).join(", ");
   }
 
   const flag = ([name, value]) => `${name.length > 1 ? "--" : "-"}${name} ${value}`;
 
   // The command that gives the same figures.
   function evaluateCommand({ plan, p, shipment, confidence }) {
-    const options = [...parameters(plan), ["sampling", plan.sampling]];
+    const options = [...parameters(plan), ...afterFailure(plan), ["sampling", plan.sampling]];
     if (p) options.push(["p", share(p)]);
-    if (shipment && !Plans.said(plan).shipmentRefusal)
+    if (shipment && Plans.said(plan).hasShipmentLimit)
       options.push(["run", shipment], ["confidence", share(confidence)]);
     return `cspmdp evaluate ${plan.family} ${options.map(flag).join(" ")}`;
   }
@@ -71,9 +81,12 @@ const Words = (() => {
 
   function rulesIntro(plan) {
     const rest = Plans.inBlocks(plan) ? ", rounded up to whole blocks" : "";
-    const late = plan.delay
-      ? ` A move to another rate takes effect after ${counted(plan.delay, "more unit")}${rest}.`
-      : "";
+    const wait = `takes effect after ${counted(plan.delay ?? 0, "more unit")}${rest}`;
+    const late = {
+      none: "",
+      samples: ` A move from a sampling level to another rate ${wait}. A move from inspecting every unit takes effect at once.`,
+      all: ` A move to another rate ${wait}.`,
+    }[Plans.lateResults(plan)];
     return (
       `Start at “${Plans.levels(plan)[0].name}”, and count from zero after every move. ` +
       `Replace each defective that you find with a good unit. ${HOW_TO_DRAW[plan.sampling]}${late}`
@@ -167,9 +180,19 @@ const Words = (() => {
       ? " Probability or block sampling, which the process cannot foresee, gives a lower UAOQL."
       : "";
 
+  // What f = 1 means for a plan that a search has found. CSP-T goes on to sample even then.
+  function atFullRate(plan, limit) {
+    if (!plan.f.isOne) return "";
+    if (Plans.inspectsEverything(plan))
+      return ` That is no sampling at all.${betterDraw(plan, limit)}`;
+    const rates = Plans.levels(plan).flatMap(({ f }) => (f.isOne ? [] : [inspected(f)]));
+    return ` It still samples: its later levels inspect ${rates.join(" and ")}.`;
+  }
+
   return {
     amount,
     assumptions,
+    atFullRate,
     attack,
     betterDraw,
     cap,
@@ -183,7 +206,6 @@ const Words = (() => {
     rounded,
     rules,
     rulesIntro,
-    sentence,
     share,
     title,
   };
