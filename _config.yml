@@ -31,6 +31,8 @@ sphinx:
     - sphinx_proof
   local_extensions:
     cspbook: chapters/_ext
+    cspbook.bibliography: chapters/_ext
+    cspbook.search: chapters/_ext
   config:
     nb_execution_raise_on_error: true
     nb_eval_name_regex: ".+"
@@ -40,7 +42,7 @@ sphinx:
     exercise_style: solution_follow_exercise
     proof_minimal_theme: true
     bibtex_reference_style: author_year
-    bibtex_default_style: plain
+    bibtex_default_style: author_year_labels
     add_module_names: false
     autodoc_typehints: none
     autodoc_member_order: bysource
@@ -50,7 +52,12 @@ sphinx:
     toc_object_entries_show_parents: hide
     html_context: {default_mode: auto}
     html_static_path: [chapters/_static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, reading/reading.css]
+    html_js_files: # the priority puts them before MathJax
+      - [reading/equations.js, {defer: defer, priority: 400}]
+      - [reading/tables.js, {defer: defer, priority: 400}]
+      - [reading/figures.js, {defer: defer, priority: 400}]
+      - [reading/overflow.js, {defer: defer, priority: 400}]
     html_theme_options:
       navbar_persistent: []
       use_download_button: true
@@ -74,6 +81,8 @@ sphinx:
         \setlength{\tymin}{62pt}
         \setcounter{tocdepth}{0}
         \newenvironment{statement}{\par\addvspace{\medskipamount}}{\par\addvspace{\bigskipamount}}
+        % An entry's label holds its own brackets.
+        \makeatletter\renewcommand{\@biblabel}[1]{\textbf{#1}\hfill}\makeatother
         % The bibliography's page has already begun its chapter.
         \renewenvironment{sphinxthebibliography}[1]
-          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}
+          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{MM}}{\end{thebibliography}}

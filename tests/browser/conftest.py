@@ -2,10 +2,11 @@ import os
 import re
 import shutil
 import threading
-from functools import partial
+from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from bs4 import BeautifulSoup, SoupStrainer
 from playwright.sync_api import sync_playwright
 
 
@@ -16,6 +17,18 @@ def browser(need, site):
     need(path, "no Chromium on PATH; install it, or set CHROMIUM to the browser")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="session")
+def article(site):
+    """A function from a page's path in the site to its parsed content, without the menus."""
+
+    @cache
+    def parse(path):
+        html = (site / path).read_text(encoding="utf-8")
+        return BeautifulSoup(html, "html.parser", parse_only=SoupStrainer("article"))
+
+    return parse
 
 
 class Quiet(SimpleHTTPRequestHandler):

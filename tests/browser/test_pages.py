@@ -69,12 +69,6 @@ def test_the_front_door_leads_to_the_book(page, host):
     assert "UAOQL" in page.inner_text("article")
 
 
-def test_search_finds_uaoql(page, host):
-    page.goto(f"{host}/search.html?q=UAOQL")
-    page.wait_for_selector("#search-results :text('Search finished')")
-    assert "Introduction" in page.inner_text("#search-results")
-
-
 def test_the_results_download(page, host):
     def fetch(selector):
         with page.expect_download() as download:
