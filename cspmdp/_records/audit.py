@@ -197,8 +197,6 @@ def audit(
     defective: object = None,
     good: object = None,
     skipped: object = None,
-    detection: Number = 1,
-    false_alarm: Number = 0,
 ) -> Audit:
     """Check a log against ``plan``, and estimate and bound the defectives that have escaped.
 
@@ -230,8 +228,6 @@ def audit(
         The good samples at that level before the first unit; in a wait, the units or blocks.
     defective, good, skipped : value or list of values, optional
         What marks each kind of unit in another coding.
-    detection, false_alarm : number or str, optional
-        Only perfect inspection is supported, so any values but 1 and 0 are refused.
 
     Returns
     -------
@@ -244,7 +240,7 @@ def audit(
     >>> found.count, found.escapes, found.escapes_limit, found.departures
     (1, 3.0, 2, ())
     """
-    compiled = compile_for(Topic.AUDIT, plan, detection, false_alarm)
+    compiled = compile_for(Topic.AUDIT, plan)
     certainty = read_confidence(confidence)
     start = _start(compiled, level, count)
     rates = {name: each.f for name, each in compiled.levels.items() if each.f < 1}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.errors import InputError
-from .._base.numbers import Number, counted, percent
+from .._base.numbers import counted, percent
 from .._base.report import Finding, Report, Reported
 from .._plans.assumptions import assumptions
 from .._plans.plan import Plan
@@ -107,8 +107,6 @@ def backtest(
     defective: object = None,
     good: object = None,
     progress: bool | None = None,
-    detection: Number = 1,
-    false_alarm: Number = 0,
 ) -> Backtest:
     """The expected escapes and effort, had ``plan`` been in force over a fully inspected history.
 
@@ -127,8 +125,6 @@ def backtest(
         What marks each kind of unit in any other coding. With two values, one is enough.
     progress : bool, optional
         Whether long work shows a progress bar; by default, only on a terminal.
-    detection, false_alarm : number or str, optional
-        Only perfect inspection is supported, so any values but 1 and 0 are refused.
 
     Returns
     -------
@@ -141,7 +137,7 @@ def backtest(
     >>> past.escapes, past.inspected
     (0.75, 2.6875)
     """
-    compiled = compile_for(Topic.BACKTEST, plan, detection, false_alarm)
+    compiled = compile_for(Topic.BACKTEST, plan)
     read = read_results(results, defective, good, None)
     if len(missing := np.flatnonzero(read == NOT_INSPECTED)):
         raise InputError(

@@ -11,11 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import InputError, shown
-from .._base.numbers import Number
 from .._base.words import unwrapped
 from .._files.codings import WORDS, Coding, interpret
 from .._plans.compiled import CompiledPlan, compile_plan
-from .._plans.inspector import Inspector
+from .._plans.inspector import PERFECT
 from .._plans.plan import Plan
 from .._plans.support import Topic
 
@@ -33,14 +32,12 @@ _MERITS_IN_TWO_WORDS = (("in", "spec"), ("in", "tolerance"), ("within", "spec"),
 Integers = NDArray[np.int64]
 
 
-def compile_for(
-    question: Topic, plan: Plan, detection: Number = 1, false_alarm: Number = 0
-) -> CompiledPlan:
+def compile_for(question: Topic, plan: Plan) -> CompiledPlan:
     """Compile ``plan`` for a backtest or an audit, or refuse what that ``question`` cannot take.
 
     Their arithmetic is in floats, which is why a rate may not be too low.
     """
-    compiled = compile_plan(plan, Inspector.of(detection, false_alarm, True), question)
+    compiled = compile_plan(plan, PERFECT, question)
     for name, level in compiled.levels.items():
         if level.f < LOWEST_RATE:
             lowest = float(LOWEST_RATE)

@@ -53,8 +53,8 @@ class _SameLength(NamedTuple):
 
     units: int
     states: NDArray[np.intp] | slice
-    q: sparse.csr_array  # a row for each decision and state, in that order
-    earned: Floats  # by decision, state and total
+    q: sparse.csr_array  # shape (decisions * states, all states), with the states varying fastest
+    rewards: Floats  # shape (decisions, states, totals)
     places: NDArray[np.intp]  # 0, 1, ... for each of the states
 
 
@@ -102,7 +102,7 @@ class MeanInduction:
         decisions = [self._decisions(sampling) for sampling in samplings]
         model = assemble(self._levels, decisions, lambda level: level.i)
         by_level = (np.column_stack([getattr(d.step, name) for name in totals]) for d in decisions)
-        rewards = np.concatenate(
+        all_rewards = np.concatenate(
             [np.tile(rows, (i, 1)) for rows, i in zip(by_level, self._counts, strict=True)]
         )
         lengths = np.repeat([sampling.step_units for sampling in samplings], self._counts)
@@ -111,8 +111,8 @@ class MeanInduction:
             states = np.flatnonzero(lengths == units)
             pairs = np.flatnonzero(lengths[model.state] == units).reshape(len(states), -1).T
             where = slice(None) if len(states) == self._states else states  # a slice is faster
-            q, earned = model.q[pairs.ravel()], np.ascontiguousarray(rewards[pairs])
-            groups.append(_SameLength(units, where, q, earned, np.arange(len(states))))
+            q, rewards = model.q[pairs.ravel()], np.ascontiguousarray(all_rewards[pairs])
+            groups.append(_SameLength(units, where, q, rewards, np.arange(len(states))))
         return groups
 
     def expect(
@@ -124,8 +124,9 @@ class MeanInduction:
         ``decisions``, by units left and state.
         """
         if self.run.p is not None and self._longest == 1:
-            return self._in_strides(*self._steps(1, totals))
-        # If there is no choice, or only one total, the maximum needs no record of who attains it.
+            return self._by_squaring(*self._steps(1, totals))
+        # With several totals, all must follow the decision that is best for the first. With one
+        # total, or one decision, the maximum will do, and that is faster.
         maximum_suffices = decisions is None and (self.run.p is not None or len(totals) == 1)
         window = self._longest + 1  # V is kept as far back as a step reaches
         values = np.zeros((window, self._states, len(totals)))
@@ -134,8 +135,8 @@ class MeanInduction:
                 if left <= self._longest:
                     steps = self._steps(left, totals)
                 now = values[left % window]
-                for units, states, q, earned, places in steps:
-                    worth = earned + (q @ values[(left - units) % window]).reshape(earned.shape)
+                for units, states, q, rewards, places in steps:
+                    worth = rewards + (q @ values[(left - units) % window]).reshape(rewards.shape)
                     if maximum_suffices:
                         now[states] = worth.max(axis=0)
                         continue
@@ -148,17 +149,21 @@ class MeanInduction:
                     bar.update(PROGRESS_EVERY)
         return [float(total) for total in values[self.run.n % window, 0]]
 
-    def _in_strides(self, step: _SameLength) -> list[float]:
-        """The same where every step is V <- r + Q V, so that two are V <- (r + Q r) + Q^2 V."""
-        q, (earned,), strides = step.q, step.earned, self.run.n
-        values = np.zeros_like(earned)
-        while strides > 1 and q.nnz < FEW_ENTRIES:
-            if strides % 2:
-                values = earned + q @ values
-            q, earned, strides = q @ q, earned + q @ earned, strides // 2
-        with progress_bar(strides, " steps", self._progress) as bar:
-            for _ in range(strides):
-                values = earned + q @ values
+    def _by_squaring(self, step: _SameLength) -> list[float]:
+        """The expected totals for a steady process, by repeated squaring.
+
+        Every step is the same map, V <- r + Q V. Two of them make V <- (r + Q r) + Q^2 V, which
+        halves the number of steps. That is repeated for as long as the matrix stays sparse.
+        """
+        q, (rewards,), steps_left = step.q, step.rewards, self.run.n
+        values = np.zeros_like(rewards)
+        while steps_left > 1 and q.nnz < FEW_ENTRIES:
+            if steps_left % 2:
+                values = rewards + q @ values
+            q, rewards, steps_left = q @ q, rewards + q @ rewards, steps_left // 2
+        with progress_bar(steps_left, " steps", self._progress) as bar:
+            for _ in range(steps_left):
+                values = rewards + q @ values
                 bar.update()
         return [float(total) for total in values[0]]
 

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .risk_induction import Remembered, RiskInduction
-from .risk_potentials import MAX_EXPONENT, Multipliers, PotentialSearch
+from .risk_induction import RiskInduction, StoredRisks
+from .risk_potentials import MAX_EXPONENT, Potentials, PotentialSearch
 
 MAX_THETA = 16.0  # a further escape is then 10^7 times less likely, so more cannot help
 
@@ -40,9 +40,9 @@ class Chernoff:
         self._blocks = [s.step for s in induction.stages if s.step.size > 1]
         self._offsets: dict[float, float] = {}  # by theta, where phi is 1
 
-    def _offset(self, potentials: Multipliers) -> float:
+    def _offset(self, potentials: Potentials) -> float:
         # At the end of the shipment C = 1, but a last block that is cut short may escape whole.
-        log_c = potentials.theta * max((block.most for block in self._blocks), default=0)
+        log_c = potentials.theta * max((block.max_escapes for block in self._blocks), default=0)
         if self._induction.covers_a_step:
             log_c = min(log_c, _least_log_c(potentials, self._induction.risks()))
         return log_c + potentials.gamma * self._search.n
@@ -67,13 +67,16 @@ class Chernoff:
         return (self._bound(theta).offset - math.log(risk)) / theta
 
     def best_theta(self, risk: float, guess: float | None = None) -> float:
-        """A theta with nearly the fewest ``escapes``, by walking downhill in shrinking strides."""
-        n, most = self._search.n, max(stage.step.most for stage in self._induction.stages)
+        """A theta that nearly minimises ``escapes``.
+
+        It is multiplied or divided by 2 for as long as that helps, and then by smaller factors.
+        """
+        n, most = self._search.n, max(stage.step.max_escapes for stage in self._induction.stages)
         largest = min(MAX_THETA, MAX_EXPONENT / (most + 1))
         best = guess or min(n**-0.5, largest)
         for stride in (2, 2**0.5, 2**0.25):
             for factor in (stride, 1 / stride):
-                # Rounding lets a step back find the potentials that it has already paid for.
+                # Three digits, so that a theta that was tried before is found in the cache.
                 while 1 / n < (trial := float(f"{best * factor:.3g}")) <= largest:
                     if max(self.escapes(trial, risk), 0) >= self.escapes(best, risk):
                         break
@@ -84,20 +87,20 @@ class Chernoff:
 class ChernoffOnRises(Chernoff):
     """Bounds on what the units beyond an exact induction add to its risk."""
 
-    def _offset(self, potentials: Multipliers) -> float:
+    def _offset(self, potentials: Potentials) -> float:
         gamma, n = potentials.gamma, self._search.n
         # The sum of exp(gamma t) over those units is exp(gamma n) times this geometric series.
-        series = math.expm1(-gamma * (n - self._induction.left)) / math.expm1(-gamma)
+        series = math.expm1(-gamma * (n - self._induction.units_left)) / math.expm1(-gamma)
         return _least_log_c(potentials, self._induction.rises()) + gamma * n + math.log(series)
 
 
-def _least_log_c(potentials: Multipliers, remembered: Iterable[Remembered]) -> float:
+def _least_log_c(potentials: Potentials, stored: Iterable[StoredRisks]) -> float:
     """The log of the least C with which the bound covers all these risks, or rises."""
     theta, gamma, log_phi = potentials
     log_c = -math.inf
-    for stage, left, low, figures in remembered:
-        allowed = np.arange(low, low + figures.shape[1])
+    for stage, units_left, low, values in stored:
+        allowed = np.arange(low, low + values.shape[1])
         with np.errstate(divide="ignore"):
-            by_count = (np.log(figures) + theta * (allowed + 1)).max(axis=1)
-        log_c = max(log_c, (by_count - log_phi[stage][: len(figures)]).max() - gamma * left)
+            by_count = (np.log(values) + theta * (allowed + 1)).max(axis=1)
+        log_c = max(log_c, (by_count - log_phi[stage][: len(values)]).max() - gamma * units_left)
     return log_c

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._base.extended_float import Floats
-from .escapes import RiskStage, Unit
+from .escapes import Unit
+from .stages import RiskStage
 
 
 class BinomialRisks(NamedTuple):
@@ -38,7 +39,10 @@ class BinomialRisks(NamedTuple):
         return float(self._at_least(m + 1)) if m < self.units else 0.0
 
     def mean(self) -> float:
-        """The most escapes that Nature can expect: the sum of the risks, which one rule attains."""
+        """The most escapes that Nature can expect.
+
+        One rule attains the risk at every m, so this is the sum of the risks over all m.
+        """
         sure = bisect_left(range(self.units), True, key=lambda m: self.at(m) < 1)
         possible = bisect_left(range(self.units), True, key=lambda m: self.at(m) == 0)
         return sure + float(self._at_least(np.arange(sure, possible) + 1).sum())
@@ -47,26 +51,27 @@ class BinomialRisks(NamedTuple):
 def binomial_risks(stages: list[RiskStage], n: int) -> tuple[BinomialRisks, BinomialRisks] | None:
     """The risks from the start and from any state, or None if the formula does not apply.
 
-    It does if all stages but one are idle, and that one samples single units of Nature's until one
-    is rejected. So screening may have late results, but sampling may not.
+    It applies if every stage but one is a run of screening, and that one samples single units
+    against any process until one is rejected. So screening may have late results, but sampling may
+    not.
     """
-    active = [place for place, stage in enumerate(stages) if not stage.idle]
+    active = [place for place, stage in enumerate(stages) if not stage.is_screening_run]
     if len(active) != 1:
         return None
     sampling = stages[active[0]]
     step = sampling.step
     if [sampling.on_clear] != active or not isinstance(step, Unit) or step.p is not None:
         return None
-    lead, screening = (_idle_units(stages, place, n) for place in (0, sampling.on_defect))
-    anywhere = BinomialRisks(n, screening, step.f, step.skipped)
+    lead, screening = (_screened_units(stages, place, n) for place in (0, sampling.on_defect))
+    anywhere = BinomialRisks(n, screening, step.f, step.skip_chance)
     return anywhere._replace(units=n - lead), anywhere
 
 
-def _idle_units(stages: list[RiskStage], place: int, n: int) -> int:
+def _screened_units(stages: list[RiskStage], place: int, n: int) -> int:
     """The units from entering a stage until sampling begins; all ``n`` if it never does."""
     units = 0
     for _ in stages:
-        if not stages[place].idle:
+        if not stages[place].is_screening_run:
             return units
         units, place = units + stages[place].step.size, stages[place].on_clear
     return n

@@ -2,8 +2,9 @@
 
     E[exp(theta * escapes - gamma * units) * phi(next state)] <= phi(j).
 
-They are to exp(theta * escapes) what White's dual solution is to the mean. Each answer is checked
-against the inequality, so the search affects only how small gamma is.
+White's potentials, which are added, bound the mean number of escapes. These are multiplied, and in
+the same way bound E exp(theta * escapes) by a constant times exp(gamma * units). Each answer is
+checked against the inequality. So a poor search could make the bound loose, but not wrong.
 """
 
 import math
@@ -15,7 +16,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from .._base.extended_float import Floats
-from .escapes import RiskStage, Weights
+from .escapes import Weights
+from .stages import RiskStage
 
 # The inequality must hold by this much for each unit of a step. It is 45 roundings, which cover
 # those of the weights, and those of gamma * n and theta * m in the bound's exponent.
@@ -25,16 +27,20 @@ MAX_EXPONENT = 300  # of a weight or a potential, whose product must stay below 
 SPARE_ROUNDS = 30  # of policy iteration; a gamma that needs more counts as too small
 
 
-class Multipliers(NamedTuple):
-    """``log_phi`` has an array of counts for each stage; its least entry is 0."""
+class Potentials(NamedTuple):
+    """A solution of the inequality.
+
+    ``log_phi`` has one array for each stage, of shape (counts,). It is scaled so that the least
+    entry of all is 0.
+    """
 
     theta: float
     gamma: float
     log_phi: list[Floats]
 
 
-class _Alike(NamedTuple):
-    """States with equally many decisions, and their weights by ending, state and decision."""
+class _StateGroup(NamedTuple):
+    """States with equally many decisions. ``weights`` has shape (3, states, decisions)."""
 
     states: NDArray[np.intp]
     weights: Floats
@@ -45,11 +51,11 @@ class PotentialSearch:
 
     def __init__(self, stages: list[RiskStage], n: int) -> None:
         self.stages, self.n = stages, n
-        self.found: dict[float, Multipliers] = {}
+        self.found: dict[float, Potentials] = {}
         self._counts = np.array([stage.counts for stage in stages])
         self._ends = np.cumsum(self._counts)
         first = self._ends - self._counts
-        # The rest have an entry for each state.
+        # The arrays below have one entry for each state.
         self._stage = np.repeat(np.arange(len(stages)), self._counts)
         self._units = np.array([float(stage.step.size) for stage in stages])[self._stage]
         self._cleared = first[[stage.on_clear for stage in stages]][self._stage]
@@ -58,11 +64,11 @@ class PotentialSearch:
         accepted = np.where(self._to_clear > 1, own + 1, self._cleared)
         self._targets = np.array([own, accepted, rejected[self._stage]])  # as in Weights
 
-    def potentials(self, theta: float) -> Multipliers:
+    def potentials(self, theta: float) -> Potentials:
         """Potentials with nearly the least gamma, found by bisection."""
         if theta not in self.found:
-            groups = self._alike([stage.weights(theta) for stage in self.stages])
-            # No more than every unit escapes, so gamma = theta always does with phi = 1.
+            groups = self._grouped([stage.weights(theta) for stage in self.stages])
+            # At most every unit escapes, so gamma = theta and phi = 1 always satisfy it.
             low, high, phi = 0.0, theta, np.ones(len(self._stage))
             while (high - low) * self.n > GROWTH_ERROR:
                 middle = (low + high) / 2
@@ -71,10 +77,10 @@ class PotentialSearch:
                 else:
                     high, phi = middle, better
             log_phi = np.split(np.log(phi / phi.min()), self._ends[:-1])
-            self.found[theta] = Multipliers(theta, high, log_phi)
+            self.found[theta] = Potentials(theta, high, log_phi)
         return self.found[theta]
 
-    def _alike(self, weights: list[Weights]) -> list[_Alike]:
+    def _grouped(self, weights: list[Weights]) -> list[_StateGroup]:
         """Group the states, so that a plan with many levels needs few calls to numpy."""
         decisions = np.array([len(each.accepted) for each in weights])
         groups = []
@@ -82,22 +88,23 @@ class PotentialSearch:
             places = np.flatnonzero(decisions == number)
             by_stage = np.stack([np.array(weights[place]) for place in places], axis=1)
             states = np.flatnonzero(decisions[self._stage] == number)
-            groups.append(_Alike(states, np.repeat(by_stage, self._counts[places], axis=1)))
+            groups.append(_StateGroup(states, np.repeat(by_stage, self._counts[places], axis=1)))
         return groups
 
-    def _solve(self, groups: list[_Alike], gamma: float, phi: Floats) -> Floats | None:
+    def _solve(self, groups: list[_StateGroup], gamma: float, phi: Floats) -> Floats | None:
         """Potentials for ``gamma``, or None if it is too small.
 
         Policy iteration, from ``phi``, on the equation phi = units + (left side of the inequality).
-        Any positive solution meets the inequality with room to spare. If gamma is too small, some
-        policy grows faster than it, and that policy's equation has no positive solution.
+        Any positive solution meets the inequality strictly. If gamma is too small, then under some
+        policy E exp(theta * escapes) grows faster than exp(gamma * units), and that policy's
+        equation has no positive solution.
         """
         discount, own = np.exp(-gamma * self._units), self._targets[0]
         places = np.tile(own, 4), np.append(own, self._targets)
         # An improvement may have to travel through the levels one at a time, and back.
         for _ in range(SPARE_ROUNDS + 2 * len(self.stages)):
-            hoped = np.fmax(phi, self._by_clearing(groups, discount, phi))
-            entries = np.append(np.ones(len(phi)), -self._best(groups, hoped) * discount)
+            guess = np.fmax(phi, self._by_clearing(groups, discount, phi))
+            entries = np.append(np.ones(len(phi)), -self._best(groups, guess) * discount)
             try:
                 solved = splu(sparse.csc_array((entries, places))).solve(self._units)
             except RuntimeError:  # singular: this policy grows at exactly gamma
@@ -112,24 +119,25 @@ class PotentialSearch:
             phi = solved
         return None
 
-    def _best(self, groups: list[_Alike], phi: Floats) -> Floats:
-        """The weights, by ending and state, of the decisions that are best against ``phi``."""
+    def _best(self, groups: list[_StateGroup], phi: Floats) -> Floats:
+        """Shape (3, states): the weights of the decisions that are best against ``phi``."""
         best = np.empty(self._targets.shape)
         for states, weights in groups:
             worth = np.einsum("esk,es->sk", weights, phi[self._targets[:, states]])
             best[:, states] = weights[:, np.arange(len(states)), worth.argmax(axis=1)]
         return best
 
-    def _by_clearing(self, groups: list[_Alike], discount: Floats, phi: Floats) -> Floats:
+    def _by_clearing(self, groups: list[_StateGroup], discount: Floats, phi: Floats) -> Floats:
         """What each state is worth if Nature takes decision 0 until the level is cleared.
 
-        Without this look ahead, a switch from flooding to clearing would move one count a round.
+        Policy iteration starts each round from these values where they are higher. Otherwise the
+        news that clearing pays would spread back through a level at only one count in each round.
         """
-        unseen, accepted, _ = first = np.empty(self._targets.shape)
+        skipped, accepted, _ = first = np.empty(self._targets.shape)
         for states, weights in groups:
             first[:, states] = weights[:, :, 0] * discount[states]
-        with np.errstate(all="ignore"):  # a wild guess costs a round, and harms nothing
-            each, ratio = self._units / (1 - unseen), accepted / (1 - unseen)
+        with np.errstate(all="ignore"):  # an overflow here only makes a poor starting guess
+            each, ratio = self._units / (1 - skipped), accepted / (1 - skipped)
             through = ratio**self._to_clear
             worth = through * phi[self._cleared] + each * (1 - through) / (1 - ratio)
         return np.minimum(worth, math.exp(MAX_EXPONENT))

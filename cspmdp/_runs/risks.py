@@ -5,18 +5,20 @@ from bisect import bisect_left
 from typing import NamedTuple
 
 from .._base.errors import InputError
-from .escapes import RiskStage
+from .risk_band import NEGLIGIBLE, RiskBand
 from .risk_bound import Chernoff, ChernoffOnRises, Exponential
 from .risk_formula import BinomialRisks, binomial_risks
-from .risk_induction import NEGLIGIBLE, Effort, RiskBand, RiskInduction
+from .risk_induction import Resources, RiskInduction
 from .risk_potentials import PotentialSearch
+from .stages import RiskStage, units_surely_screened
 
 MAX_UNITS = 10**9
 MAX_EXACT = 50_000  # units
-SPARE = 1.01  # blocks that run on across the ends make the bands a little wider
-USUAL_EFFORT = Effort(work=SPARE * 5e9, held=SPARE * 5e7)  # some ten seconds, and 400 MB
-SURELY_EXACT_UNITS, SURELY_EXACT_STATES = 10_000, 60  # within both, no work is spared
-FULL_EFFORT = Effort(work=math.inf, held=SPARE * 125e6)  # 1 GB: 50 states with blocks of 250
+MARGIN = 1.01  # blocks that run on across the ends make the bands a little wider
+USUAL_RESOURCES = Resources(updates=MARGIN * 5e9, stored=MARGIN * 5e7)  # some seconds, and 400 MB
+# Within both of these sizes time is not limited, and 1 GB is allowed: 50 states with blocks of 250.
+SURELY_EXACT_UNITS, SURELY_EXACT_STATES = 10_000, 60
+FULL_RESOURCES = Resources(updates=math.inf, stored=MARGIN * 125e6)
 MAX_BOUNDED_STATES = 50_000
 
 RISK_ROUNDING = 1e-10  # relative; a few roundings for each of MAX_EXACT units stay below it
@@ -24,14 +26,14 @@ LEFT_OUT = MAX_UNITS * NEGLIGIBLE  # absolute; what the bands drop, were every u
 SHARP = 1.06  # a bound within this factor of the mean gains too little from the induction
 
 
-class Listed(NamedTuple):
-    """The induction's risks for ``low`` escapes and more. They are 1 before, and 0 after."""
+class RiskTable(NamedTuple):
+    """The risks at m = ``low``, ``low`` + 1 and so on. They are 1 for lower m, and 0 for higher."""
 
     low: int
     risks: tuple[float, ...]
 
     @classmethod
-    def of(cls, band: RiskBand) -> "Listed":
+    def of(cls, band: RiskBand) -> "RiskTable":
         return cls(band.low, tuple(band.risks[0].tolist()))
 
     def at(self, m: int) -> float:
@@ -41,35 +43,46 @@ class Listed(NamedTuple):
 
 
 class Bounded(NamedTuple):
-    """Upper bounds on the risks, as the least of several.
+    """Upper bounds on the risks. At each m, the least of several bounds is taken.
 
-    Each of ``whole`` bounds the risk by itself. Each of ``rises`` bounds what must be added to
-    ``covered``, the risk of as many units as the induction reached.
+    Attributes
+    ----------
+    max_escapes : int
+        No more units than this can escape, so the risk is 0 from this m on.
+    covered : RiskTable
+        The risks for as many units as the induction reached.
+    rises : tuple of Exponential
+        Each bounds what the remaining units add to ``covered``.
+    whole : tuple of Exponential
+        Each bounds the risk of the whole shipment by itself.
     """
 
-    covered: Listed
+    max_escapes: int
+    covered: RiskTable
     rises: tuple[Exponential, ...]
     whole: tuple[Exponential, ...]
 
     @classmethod
-    def by(cls, covered: Listed) -> "Bounded":
-        """Where ``covered`` is a bound for the whole shipment already."""
-        return cls(covered, rises=(Exponential(theta=0, offset=-math.inf),), whole=())
+    def by_table(cls, max_escapes: int, table: RiskTable) -> "Bounded":
+        """The bound where the induction reached every unit, so that nothing is left to add."""
+        return cls(max_escapes, table, rises=(Exponential(theta=0, offset=-math.inf),), whole=())
 
     def at(self, m: int) -> float:
+        if m >= self.max_escapes:
+            return 0.0
         bounds = [bound.at(m) for bound in self.whole]
         bounds += [self.covered.at(m) + rise.at(m) for rise in self.rises]
         return min(min(bounds) * (1 + RISK_ROUNDING) + LEFT_OUT, 1.0)
 
 
 class Exact(NamedTuple):
-    """Risks that are right but for rounding."""
+    """Risks that are exact, apart from rounding. ``allowed`` is 1 minus the confidence."""
 
-    computed: Listed | BinomialRisks
+    computed: RiskTable | BinomialRisks
     allowed: float
 
     def at(self, m: int) -> float:
-        # Rounding could move a risk off the allowed one, and so change the limit.
+        # A risk that equals the allowed one must not be rounded above it, or the limit would rise.
         risk = self.computed.at(m)
         return self.allowed if math.isclose(risk, self.allowed, rel_tol=RISK_ROUNDING) else risk
 
@@ -92,25 +105,20 @@ def least_limit(risks: Risks, allowed: float, n: int) -> int:
 def shipment_risks(
     stages: list[RiskStage], n: int, states: int, allowed: float, progress: bool | None
 ) -> ShipmentRisks:
-    """The risks for a plan with so many ``states``. Bounds are sharpest near ``allowed``."""
+    """The risks of ``n`` units under a plan with so many ``states``.
+
+    If they cannot be found exactly, the bounds are made tightest where the risk is ``allowed``.
+    """
     if formulas := binomial_risks(stages, n):
         return ShipmentRisks(*(Exact(formula, allowed) for formula in formulas))
     induction = RiskInduction(stages)
     if n <= MAX_EXACT:
         small = n <= SURELY_EXACT_UNITS and states <= SURELY_EXACT_STATES
-        induction.run(n, FULL_EFFORT if small else USUAL_EFFORT, progress)
-    if induction.left < n or not induction.exact:
-        bounds = bounded_risks(induction, n, allowed, progress)
-        if _screens_everything(stages[0], n):  # no exponential comes down to a risk of 0
-            return bounds._replace(from_start=Bounded.by(Listed(low=0, risks=())))
-        return bounds
+        induction.run(n, FULL_RESOURCES if small else USUAL_RESOURCES, progress)
+    if induction.units_left < n or not induction.exact:
+        return bounded_risks(induction, n, allowed, progress)
     bands = induction.from_start(), induction.from_any_state()
-    return ShipmentRisks(*(Exact(Listed.of(band), allowed) for band in bands))
-
-
-def _screens_everything(first: RiskStage, n: int) -> bool:
-    """Whether the plan begins with a screening that ``n`` units cannot outlast."""
-    return first.step.most == 0 and first.on_defect == 0 and first.counts * first.step.size >= n
+    return ShipmentRisks(*(Exact(RiskTable.of(band), allowed) for band in bands))
 
 
 def bounded_risks(
@@ -123,25 +131,28 @@ def bounded_risks(
             f"{MAX_BOUNDED_STATES:,} states, not {states:,}"
         )
     search = PotentialSearch(induction.stages, n)
-    if not induction.left and not _sharp(search, induction, allowed):
-        induction.run(MAX_EXACT, USUAL_EFFORT, progress)
-    if not induction.exact:  # screening so long leaves few rejections, so it pays to go on
-        induction.run(n, USUAL_EFFORT, progress)
-    starts = Listed.of(induction.from_start()), Listed.of(induction.from_any_state())
-    if induction.left == n:
-        return ShipmentRisks(*map(Bounded.by, starts))
+    if not induction.units_left and not _sharp(search, induction, allowed):
+        induction.run(MAX_EXACT, USUAL_RESOURCES, progress)
+    # A thinned history means a very long stage. The shipment then holds few rejections, which
+    # makes Chernoff's bound loose, so the induction is taken as far as it can go.
+    if not induction.exact:
+        induction.run(n, USUAL_RESOURCES, progress)
+    start, anywhere = RiskTable.of(induction.from_start()), RiskTable.of(induction.from_any_state())
+    unscreened = n - units_surely_screened(induction.stages, n)
+    if induction.units_left == n:
+        return ShipmentRisks(Bounded.by_table(unscreened, start), Bounded.by_table(n, anywhere))
 
     whole, rises = Chernoff(search, induction), None
     theta = whole.best_theta(allowed)
     if induction.exact and induction.covers_a_step:
         rises = ChernoffOnRises(search, induction)
         rises.best_theta(allowed / 2, theta)  # the other half is for the units covered
-    return ShipmentRisks(
-        *(
-            Bounded(listed, rises.bounds(any_state) if rises else (), whole.bounds(any_state))
-            for listed, any_state in zip(starts, (False, True), strict=True)
-        )
-    )
+
+    def bounded(max_escapes: int, covered: RiskTable, any_state: bool) -> Bounded:
+        on_rises = rises.bounds(any_state) if rises else ()
+        return Bounded(max_escapes, covered, on_rises, whole.bounds(any_state))
+
+    return ShipmentRisks(bounded(unscreened, start, False), bounded(n, anywhere, True))
 
 
 def _sharp(search: PotentialSearch, induction: RiskInduction, allowed: float) -> bool:

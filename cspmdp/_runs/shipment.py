@@ -11,10 +11,10 @@ from .._plans.inspector import Inspector
 from .._plans.plan import Plan
 from .._plans.support import Topic
 from ..models._model import check_size
-from .escapes import stages
 from .mean_induction import MAX_BLOCK
 from .risks import MAX_UNITS, Exact, Risks, ShipmentRisks, least_limit, shipment_risks
 from .short_run import OWN_SAMPLE, process_assumptions
+from .stages import stages
 
 SMALLEST_RISK = 1e-15  # far above what the induction leaves out
 SMALLEST_CONFIDENCE = 1e-6  # a risk near 1 has ten digits, so four are left for 1 - risk

@@ -19,9 +19,9 @@ from .._plans.plan import Plan
 from .._plans.rules import Schedule
 from .._plans.sampling import SAMPLINGS
 from .._plans.support import Topic
-from .escapes import stages
 from .mean_induction import MeanInduction, Run
 from .risk_formula import binomial_risks
+from .stages import stages
 
 MAX_UNITS = 10**7
 MAX_ROUNDS = 100  # of Dinkelbach's method, which converges faster than linearly

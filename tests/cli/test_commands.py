@@ -213,7 +213,7 @@ def test_simulate_can_be_repeated_from_the_seed_it_prints(command):
 def test_the_examples_in_the_help_work(command, name):
     shutil.copy(ROOT / "tests/data/line3.toml", ".")
     Path("plans.csv").write_text("plan,i,f\ncsp1,50,0.1\n")
-    Path("goods.csv").write_text("Passes,Rate\n10,25%\n")
+    shutil.copy(ROOT / "chapters/examples/goods.xlsx", ".")
     examples = re.findall(r"^ +cspmdp (.*)", command(f"{name} --help"), re.MULTILINE)
     assert len(examples) >= 2
     for example in examples:

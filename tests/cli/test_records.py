@@ -119,8 +119,6 @@ def test_inspection_errors_get_the_usual_refusal(command, name, option):
     words, line = f"not supported: an? {name} with misses", f"{name} csp1 -i 2 -f 1/4 --log log.csv"
     assert re.search(words, command(f"{line} --{option.replace('_', '-')} 95%", fails=True))
     assert command(f"{line} --detection 100% --false-alarm 0") == command(line)
-    with pytest.raises(cspmdp.InputError, match=words):
-        getattr(cspmdp, name)(cspmdp.csp1(2, "1/4"), [0, 1], **{option: "95%"})
 
 
 @pytest.mark.parametrize("sampling", ["probability", "block"])

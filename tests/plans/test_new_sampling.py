@@ -49,16 +49,17 @@ def takes_a_plan(function):
 
 # These describe a plan, and compute nothing that depends on how its samples are drawn.
 DESCRIPTIONS = {"save_plan", "diagram"}
+FOR_LOTS = {"accepted", "asn"}  # these refuse any plan for single units
 QUESTIONS = {
     f"{module.__name__}.{name}": function
     for module in (cspmdp, models, plots, symbolic)
     for name in module.__all__
     if inspect.isfunction(function := getattr(module, name))
     and takes_a_plan(function)
-    and name not in DESCRIPTIONS
+    and name not in DESCRIPTIONS | FOR_LOTS
 }
 # A value for each argument that a question requires beside the plan.
-ARGUMENTS = {"p": 0.1, "process": 0.1, "n": 9, "units": 9, "record": [0, 0, 0, 0, 0, 1]}
+ARGUMENTS = {"p": 0.1, "process": 0.1, "n": 9, "units": 9, "results": [0, 0, 0, 0, 0, 1]}
 
 
 @pytest.mark.parametrize("name", QUESTIONS)
@@ -80,7 +81,7 @@ def test_the_searches_refuse(target, plan):
     with pytest.raises(InputError, match="not supported: first-unit sampling with"):
         cspmdp.design("csp1", f="1/4", **asked)
     with pytest.raises(InputError, match="not supported: first-unit sampling with"):
-        cspmdp.design(plan, **{target: "10%"})
+        cspmdp.design(lambda i: plan, **{target: "10%"})
     with pytest.raises(InputError, match="not supported: first-unit sampling with"):
         cspmdp.compare(["csp1"], "1%", **asked)
 

@@ -95,6 +95,8 @@ def assert_holds_the_json(was, now, key=None):
     elif isinstance(was, list):
         for old, new in zip(was, now, strict=True):
             assert_holds_the_json(old, new, key)
+    elif key == "why_no_limit" and was:  # more sentences may follow the reason
+        assert now.startswith(was)
     elif key in SENTENCES:
         assert isinstance(now, str) and now, key
     else:

@@ -9,14 +9,14 @@ from examples import label
 import cspmdp
 from cspmdp._plans.compiled import compile_plan
 from cspmdp._runs import risk_induction
-from cspmdp._runs.escapes import stages
 from cspmdp._runs.risk_bound import Chernoff, ChernoffOnRises
-from cspmdp._runs.risk_induction import Effort, RiskInduction
+from cspmdp._runs.risk_induction import Resources, RiskInduction
 from cspmdp._runs.risk_potentials import PotentialSearch
-from cspmdp._runs.risks import Listed
+from cspmdp._runs.risks import RiskTable
+from cspmdp._runs.stages import stages
 
 THETAS = 0.05, 0.2, 0.5, 1, 2, 4
-AMPLE = Effort(work=10**12, held=10**9)
+AMPLE = Resources(updates=10**12, stored=10**9)
 ROUNDED = 1 - 1e-10
 
 ONE_LEVEL = cspmdp.Level("sample", "1/12", 1, "sample", "sample")
@@ -38,7 +38,7 @@ def induction_to(units, steps):
 
 
 def listed(induction, any_state):
-    return Listed.of(induction.from_any_state() if any_state else induction.from_start())
+    return RiskTable.of(induction.from_any_state() if any_state else induction.from_start())
 
 
 @pytest.mark.parametrize("plan", PLANS, ids=label)
@@ -72,7 +72,7 @@ def test_a_steps_weights_are_the_exponential_moments_of_its_risks(plan, p):
     theta, phi = 0.3, np.array([1.1, 1.3, 0.4])
     for stage in stages(compile_plan(plan), 50, p, runs_on=True):
         step = stage.step
-        after = np.exp(theta * np.arange(step.most, -1, -1))[None]
+        after = np.exp(theta * np.arange(step.max_escapes, -1, -1))[None]
         before = step.risk(*(after * factor for factor in phi))
         assert before.item() == pytest.approx(max(phi @ np.array(step.weights(theta))), rel=1e-12)
 
@@ -94,8 +94,8 @@ def test_what_a_thinned_screening_remembers_covers_what_it_forgot(monkeypatch):
     monkeypatch.setattr(risk_induction, "FEWEST_KEPT", 4)
     steps = stages(compile_plan(cspmdp.csp1(40, "1/3")), 200, None, runs_on=True)
     thinned, whole = RiskInduction(steps), induction_to(70, steps)
-    thinned.run(70, AMPLE._replace(held=1000), progress=False)
-    assert thinned.left == 70 and not thinned.exact
+    thinned.run(70, AMPLE._replace(stored=1000), progress=False)
+    assert thinned.units_left == 70 and not thinned.exact
     search = PotentialSearch(steps, 200)
     for theta in THETAS:
         search.potentials(theta)

@@ -10,7 +10,9 @@ from scipy.stats import binom
 
 import cspmdp
 from cspmdp import InputError, shipment
+from cspmdp._plans.compiled import compile_plan
 from cspmdp._runs import escapes, risk_induction, risks
+from cspmdp._runs.stages import stages, units_surely_screened
 
 PLAN = cspmdp.csp1(50, "1/10")
 
@@ -298,11 +300,35 @@ def test_a_long_steady_shipment_approaches_the_aoq():
 
 @pytest.mark.parametrize("work", [10**9, 33 * 10**6])
 def test_a_wait_too_long_to_remember_gives_a_close_bound(work, monkeypatch, no_formula):
-    monkeypatch.setattr(risks, "USUAL_EFFORT", risk_induction.Effort(work, held=100_000))
+    monkeypatch.setattr(risks, "USUAL_RESOURCES", risk_induction.Resources(work, stored=100_000))
     load = shipment(cspmdp.csp1(450, "1/10"), 3000)
     assert not load.exact
     assert all(load.risk(m) >= binomial_risk(450, 0.1, 3000, m) for m in range(0, 400, 5))
     assert binomial_risk(450, 0.1, 3000, int(load.limit / 1.1)) > 0.05
+
+
+@pytest.mark.parametrize("p", [None, 0.9])
+def test_a_bound_never_exceeds_the_units_that_can_escape(p, monkeypatch):
+    monkeypatch.setattr(risks, "USUAL_RESOURCES", risk_induction.Resources(10**6, stored=10**4))
+    load = shipment(cspmdp.csp1(50, "1/10", delay=3000), 3100, p=p)
+    assert not load.exact and load.limit <= 50 and load.risk(50) == 0
+
+
+@pytest.mark.slow
+def test_a_wait_that_is_most_of_the_shipment():
+    """After 30,050 screened units Nature floods, and no rejection can take effect in time."""
+    load = shipment(cspmdp.csp1(50, "1/10", delay=30_000), 40_000)
+    assert load.limit == binom.ppf(0.95, 9950, 0.9)
+
+
+def test_a_defective_can_be_the_quickest_way_out_of_screening():
+    levels = [
+        cspmdp.Level("first", 1, 30, "sample", "second"),
+        cspmdp.Level("second", 1, 4, "sample", "second"),
+        cspmdp.Level("sample", "1/3", 1, "sample", "first"),
+    ]
+    steps = stages(compile_plan(cspmdp.Plan(levels)), 100, None, runs_on=True)
+    assert units_surely_screened(steps, 100) == 5
 
 
 def test_the_limit_is_printed_with_what_it_assumes():

@@ -26,7 +26,7 @@ def test_the_aoql_of_csp1_hardly_moves():
     assert aoql(cspmdp.csp1(50, "1/10", delay=20)).value == pytest.approx(0.02131, abs=5e-6)
     late_return = aoql(Plan([screen, replace(sample, delay=20)]))
     assert late_return.value == pytest.approx(0.02229, abs=5e-6)
-    assert "the delay of the level that is left" in late_return.assumptions[-1]
+    assert "from sampling 20 units late" in late_return.assumptions[-1]
 
 
 @pytest.mark.parametrize("sampling", DRAWS)
