@@ -97,19 +97,21 @@ class Unit(EscapeStep):
         self.p, self.q = None if p is None else float(p), float(1 - (p or 0))
 
     def risk(self, skipped: Floats, accepted: Floats, rejected: Floats) -> Floats:
-        good, bad = self._after(accepted, 0), self._after(rejected, 0)
-        if not self.max_escapes:
-            return np.maximum(good, bad) if self.p is None else self.q * good + self.p * bad
-        # The arrays can be large, and then making a new one takes longer than the arithmetic.
-        not_inspected, good, found = self.skip_chance * skipped, self.f * good, self.f * bad
-        good += self._after(not_inspected, 0)
-        bad = self._after(not_inspected, 1)
-        bad += found
-        if self.p is None:
-            return np.maximum(good, bad, out=good)
-        good *= self.q
-        bad *= self.p
-        return np.add(good, bad, out=good)
+        passed, found = self._after(accepted, 0), self.f * self._after(rejected, 0)
+        found = np.broadcast_to(found, passed.shape)
+        risks, rows_at_once = np.empty(passed.shape), BATCH // (passed.shape[1] + 1) + 1
+        for first in range(0, len(risks), rows_at_once):
+            rows = slice(first, first + rows_at_once)
+            good, bad = passed[rows], found[rows]
+            if self.max_escapes:
+                not_inspected = self.skip_chance * skipped[rows]
+                good = self.f * good + self._after(not_inspected, 0)
+                bad = bad + self._after(not_inspected, 1)
+            if self.p is None:
+                np.maximum(good, bad, out=risks[rows])
+            else:
+                np.add(self.q * good, self.p * bad, out=risks[rows])
+        return risks
 
     def weights(self, theta: float) -> Weights:
         good_and_bad = Weights(
