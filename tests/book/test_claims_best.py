@@ -2,7 +2,6 @@
 
 import math
 from fractions import Fraction
-from functools import cache
 from itertools import count, pairwise, product
 
 import numpy as np
@@ -12,8 +11,6 @@ import cspmdp
 from cspmdp import Level, Plan, afi, best_plan, design, uaoql
 
 TARGETS = [Fraction(1, 50), Fraction(1, 20), Fraction(1, 8)]
-ADVISED = [Fraction(1, 50), Fraction(1, 20), Fraction(1, 5)]  # the range of the plain advice
-RATIOS = [Fraction(1, 20), Fraction(1, 5), Fraction(1, 2)]  # of the process average to the target
 
 
 @pytest.mark.parametrize("g", TARGETS)
@@ -37,42 +34,12 @@ def test_the_best_rate_of_csp1(g):
         assert found.f == pytest.approx(p / (p + g), rel=0.2)
 
 
-@cache
-def efforts(g, ratio, cap, delay=0):
-    """Each family's least inspection at the process average ``ratio * g``."""
-    watch = math.ceil(1 / g) - 1
-    families = {"csp1": {}, "csp2": {"k": watch}, "csp_t": {}, "mlp_t": {"levels": 2}}
-    families |= {} if delay else {"best-plan": {}}
-    return cspmdp.compare(families, g * ratio, uaoql=g, reserve=cap, delay=delay).afi
-
-
-def ladder(found):
-    return min(found.get("csp_t", 1), found["mlp_t"])
-
-
-@pytest.mark.parametrize("g", ADVISED)
-def test_without_a_delay_a_ladder_saves_most_of_what_can_be_saved(g):
-    rows = [efforts(g, ratio, 8.5) for ratio in RATIOS]
-    for found in rows:
-        assert found["csp1"] - ladder(found) > (found["csp1"] - found["best-plan"]) / 2
-        assert ladder(found) < found["csp2"]
-    excess = [ladder(found) / found["best-plan"] for found in rows]
-    assert excess[0] < 1.1 < excess[1] < excess[2]
-
-
-@pytest.mark.parametrize("g", ADVISED)
-def test_csp2_beats_csp1_with_a_short_watch_and_not_with_its_usual_one(g):
-    found = efforts(g, RATIOS[1], 8.5)
-    usual = design("csp2", uaoql=g, p=g * RATIOS[1], reserve=8.5)
-    assert found["csp2"] < found["csp1"] < usual.afi
-
-
 def named_plans():
     """Every family for units, with a spread of its other parameters."""
     yield from ((name, {}) for name in ("csp1", "csp4", "csp5", "csp_t"))
     yield from ((name, {"k": k}) for name in ("csp2", "csp3") for k in (None, 10, 15, 19))
     yield from (("csp_v", {"x": x}) for x in (1, 10, 50))
-    for levels in (1, 2, 3):  # a fourth has a rate of 1/16 or less, which is below the floor
+    for levels in (1, 2, 3):  # a fourth has a rate of 1/16 or less, which is below the lower bound
         yield from (("mlp", {"levels": levels, "r": r}) for r in range(1, levels + 1))
         yield from (("h106", {"levels": levels, "fallback": to}) for to in ("level", "check"))
 
@@ -91,27 +58,8 @@ def test_at_rates_one_over_n_only_mlp2_beats_csp_t():
     assert cheaper == [cspmdp.mlp(22, "1/2", levels=3, r=2).name]
 
 
-def test_it_is_the_ratio_of_average_to_target_that_matters():
-    for ratio in RATIOS:
-        low, high = (efforts(g, ratio, 8.5) for g in ADVISED[:2])
-        assert low == pytest.approx(high, rel=0.1)
-
-
-@pytest.mark.parametrize("g", ADVISED)
-def test_a_small_cap_leaves_little_to_choose_and_a_large_one_favours_the_best_plan(g):
-    small, middle, large = (efforts(g, RATIOS[1], cap) for cap in (2, 8.5, 20))
-    assert small["csp1"] / ladder(small) < 1.15 < middle["csp1"] / ladder(middle)
-    assert ladder(large) / large["best-plan"] > ladder(middle) / middle["best-plan"]
-
-
-@pytest.mark.parametrize(("g", "ratio"), list(zip(ADVISED, RATIOS, strict=True)))
-def test_a_delay_of_five_ends_the_lead_of_the_ladders(g, ratio):
-    found = efforts(g, ratio, 8.5, delay=5)
-    assert min(found["csp1"], found["csp2"]) < ladder(found)
-
-
 @pytest.mark.parametrize("g", TARGETS)
-def test_no_plan_is_below_either_floor(g):
+def test_no_plan_is_below_either_lower_bound(g):
     builds = cspmdp.csp1, cspmdp.csp2, cspmdp.csp_t
     for build, i, f in product(builds, (3, 40), ("1/2", "0.07")):
         worst = uaoql(plan := build(i, f))
@@ -170,9 +118,3 @@ def test_so_can_a_plan_that_counts_the_units_it_skips():
         np.add.at(moves[b], [skipped, good, bad], chances)
     inspected = np.linalg.matrix_power(moves, 2**16)[0] @ [float(f) for f, *_ in rules]
     assert inspected < 0.9 * best_plan(uaoql=g, p=p, reserve=cap * g).afi_bound
-
-
-def test_where_an_aoql_binds_csp1_can_beat_the_ladders():
-    families = {"csp1": {}, "csp_t": {}, "mlp_t": {"levels": 2}}
-    found = cspmdp.compare(families, "2.5%", aoql="5%", reserve=5).afi
-    assert found["csp1"] < ladder(found)

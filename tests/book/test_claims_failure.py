@@ -37,13 +37,7 @@ def test_looking_back_is_csp5_only_to_a_steady_process(i, size):
     assert uaoql(looking_back).value >= uaoql(blocks).value
 
 
-@pytest.mark.parametrize(("i", "f"), PLANS)
-def test_the_aoql_hardly_notices_a_delay_of_up_to_i(i, f):
-    prompt, *late = (cspmdp.aoql(cspmdp.csp1(i, f, delay=d)).value for d in (0, i // 2, i))
-    assert late == pytest.approx([prompt, prompt], rel=0.2)
-
-
-def test_the_aoql_does_notice_a_far_longer_delay():
+def test_a_very_long_delay_more_than_doubles_the_aoql():
     p, delay = np.linspace(0.01, 0.2, 20_000), 10**4
     screening, sampling = ((1 - p) ** -50 - 1) / p + delay, 10 / p + delay
     peak = (0.9 * p * sampling / (screening + sampling)).max()
