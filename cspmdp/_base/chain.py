@@ -65,7 +65,7 @@ class Chain(Generic[Node]):
                 continue
             limit -= len(sources[node]) * len(moves[node])
             if limit < 0:
-                raise InputError("the plan's moves are too tangled")
+                raise InputError("the plan's levels are too densely connected")
             exits, earned = moves.pop(node), rewards[node]
             looped = exits.pop(node, None) is not None
             if not exits:

@@ -80,7 +80,7 @@ def design(
     if shared.is_family(family):
         if tune:
             raise InputError("--tune names a level of a plan file; a family has only one i")
-        found = cspmdp.design(family, **question, **parameters)
+        found = cspmdp.design(family, **(parameters | question))
         report = found._report()
     else:
         plan = shared.read_plan(family, parameters)

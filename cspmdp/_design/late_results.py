@@ -112,7 +112,8 @@ def reserve_per_unit_of_delay(bands: Sequence[Band], point: Fraction) -> Fractio
     cost = -min(band.defective for band in bands)
     if cost <= 0:  # no rate lets more than g escape, so a process never gets ahead of the limit
         return Fraction(0)
-    credit = max(max(Fraction(band.good, band.i), band.defective) for band in bands)
+    amounts = [Fraction(band.good, band.i) for band in bands]
+    credit = max(*amounts, *(Fraction(band.defective) for band in bands))
     return (credit + cost) * point
 
 

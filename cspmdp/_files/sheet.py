@@ -115,9 +115,9 @@ def read_sheet(source: Rows, required: Sequence[str], renamed: Mapping[str, str]
     except InputError as error:
         raise source.error(f"{source.path}: {error}") from None
     notes = [
-        _unread_heading_note(name, column)
+        _unread_heading_note(name, meant)
         for place, name in enumerate(header.cells)
-        if place not in chain(*places.values()) and (column := _resembled(name, places))
+        if place not in chain(*places.values()) and (meant := _resembled(name, places))
     ]
     return Sheet(header.cells, places, dict(rows), source, notes + source.notes)
 

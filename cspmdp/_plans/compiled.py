@@ -57,11 +57,15 @@ class CompiledPlan:
 
     def after(self, state: State, ending: Ending, steps: int = 1) -> State:
         """The state after so many ``steps`` with one ending. Only the last may leave the level."""
-        way = self.samplings[state.level]
+        sampling = self.samplings[state.level]
         if self.fails(state.level, ending):
-            return State(way.level.on_defect, 0)
-        count = state.count + (steps if way.waits or ending == Ending.ACCEPTED else 0)
-        return State(way.level.on_clear, 0) if count == way.level.i else State(state.level, count)
+            return State(sampling.level.on_defect, 0)
+        count = state.count + (steps if sampling.waits or ending == Ending.ACCEPTED else 0)
+        return (
+            State(sampling.level.on_clear, 0)
+            if count == sampling.level.i
+            else State(state.level, count)
+        )
 
     def computing_in(self, number: Convert) -> "CompiledPlan":
         """The same plan, with every q, w and w' in the arithmetic of ``number``."""
@@ -84,7 +88,7 @@ def samplings_of(
     """The way of sampling at each of ``levels``, followed by the waits on its exits."""
     named = {level.name: level for level in plan.levels}
 
-    def sampling(level: Level) -> Sampling:
+    def sampling_at(level: Level) -> Sampling:
         draw = SAMPLINGS[plan.sampling](level, inspector, number)
         if plan.lot_size:
             return LotSampling(draw, plan.lot_size)
@@ -97,10 +101,10 @@ def samplings_of(
         if waits:
             on_clear, on_defect = (waits.get(to, to) for to in (level.on_clear, level.on_defect))
             level = replace(level, on_clear=on_clear, on_defect=on_defect)
-        samplings[level.name] = way = sampling(level)
+        samplings[level.name] = sampling = sampling_at(level)
         for target, name in waits.items():
             # A delay counts units or lots, and is rounded up to whole blocks.
-            steps = -(-level.delay // way.size) if way.in_blocks else level.delay
+            steps = -(-level.delay // sampling.size) if sampling.in_blocks else level.delay
             wait = replace(level, name=name, i=steps, on_clear=target, on_defect=target, delay=0)
-            samplings[name] = Waiting(wait, way)
+            samplings[name] = Waiting(wait, sampling)
     return samplings

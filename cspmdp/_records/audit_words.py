@@ -27,7 +27,7 @@ _FIXED_DELAY = (
 def why_no_limit(replay: Replay, departures: Sequence[Departure]) -> str | None:
     """The sentences that say what voids the limit on escapes, or None if nothing does."""
     kinds = dict.fromkeys(departure.kind for departure in departures if departure.voids)
-    if not replay.way.hidden:
+    if not replay.sampling.hidden:
         reason = (
             f"With {caption(replay.compiled.plan)}, the process can tell that some units will not "
             "be inspected, and the log says nothing about those."
@@ -45,7 +45,7 @@ def why_no_limit(replay: Replay, departures: Sequence[Departure]) -> str | None:
 
 def _has_waits(replay: Replay) -> bool:
     """Whether the plan has a delay, so that some change of level waits for a late result."""
-    return any(way.waits for way in replay.compiled.samplings.values())
+    return any(sampling.waits for sampling in replay.compiled.samplings.values())
 
 
 def rate(observed: ObservedRate, confidence: Fraction) -> str:
@@ -106,26 +106,26 @@ def caveat(replay: Replay, departures: Sequence[Departure], estimate: float, voi
 
 def next_step(replay: Replay) -> str:
     """What the inspector should do now, and where each result will lead."""
-    way, level, words = replay.way, replay.way.level, []
+    sampling, level, words = replay.sampling, replay.sampling.level, []
     if replay.unit - 1 > replay.log.last:
         verb = replay.last_fate.capitalize()
         words.append(f"{verb} the rest of this block, up to unit {replay.unit - 1}.")
-    end = replay.unit + way.step_units - 1
+    end = replay.unit + sampling.step_units - 1
     block = f"units {replay.unit} to {end}"
     if level.f == 1:
         words.append("Then inspect every unit." if words else "Inspect every unit.")
-    elif way.step_units == 1:
+    elif sampling.step_units == 1:
         words.append(f"Inspect each unit with chance {written(level.f)}, drawn afresh every time.")
-    elif way.scheduled:
+    elif sampling.scheduled:
         words.append(f"Inspect unit {end}, the last of {block}.")
     else:
-        when = " once all are made" if way.hidden else ""
+        when = " once all are made" if sampling.hidden else ""
         words.append(f"Inspect one of {block}, drawn at random{when}.")
-    return " ".join(words + (_end_of_wait(replay) if way.waits else _exits(replay)))
+    return " ".join(words + (_end_of_wait(replay) if sampling.waits else _exits(replay)))
 
 
 def _end_of_wait(replay: Replay) -> list[str]:
-    target = replay.way.level.on_clear
+    target = replay.sampling.level.on_clear
     return [
         f"A result is on its way, and {target!r} begins at unit {replay.end_of_wait}.",
         "Until then, replace the defectives found, but count no result.",
@@ -134,13 +134,13 @@ def _end_of_wait(replay: Replay) -> list[str]:
 
 def _exits(replay: Replay) -> list[str]:
     def where(name: str) -> str:
-        way = replay.compiled.samplings[name]
-        if not way.waits:
+        sampling = replay.compiled.samplings[name]
+        if not sampling.waits:
             return repr(name)
-        wait = counted(way.level.i * way.step_units, "unit")
-        return f"{way.level.on_clear!r}, after a wait of {wait}"
+        wait = counted(sampling.level.i * sampling.step_units, "unit")
+        return f"{sampling.level.on_clear!r}, after a wait of {wait}"
 
-    level, words = replay.way.level, []
+    level, words = replay.sampling.level, []
     if level.on_clear != level.name:
         needed, target = level.i - replay.state.count, where(level.on_clear)
         if needed == 1:

@@ -77,11 +77,11 @@ class Release(Protocol):
 class TimedRelease:
     """Every step counts or fails, so what enters at unit s clears just i steps later, or never."""
 
-    def __init__(self, way: Sampling, history: Qualities) -> None:
-        size, n = way.step_units, history.n
-        self._span = way.level.i * size  # in units
-        _, _, share = history.blocks(np.arange(n), size, way.scheduled)
-        if way.waits:  # which cannot fail
+    def __init__(self, sampling: Sampling, history: Qualities) -> None:
+        size, n = sampling.step_units, history.n
+        self._span = sampling.level.i * size  # in units
+        _, _, share = history.blocks(np.arange(n), size, sampling.scheduled)
+        if sampling.waits:  # which cannot fail
             share = np.zeros(n)
 
         def over_i_steps(values: Floats) -> Floats:
@@ -112,8 +112,12 @@ class ChanceRelease:
     by a Binomial(g, f) number.
     """
 
-    def __init__(self, way: Sampling, history: Qualities, batch: int) -> None:
-        self._f, self._history, self._counts = float(way.level.f), history, np.zeros(way.level.i)
+    def __init__(self, sampling: Sampling, history: Qualities, batch: int) -> None:
+        self._f, self._history, self._counts = (
+            float(sampling.level.f),
+            history,
+            np.zeros(sampling.level.i),
+        )
         self._binomial = np.zeros((batch + 1, batch + 1))  # by g, then by the rise
         self._binomial[0, 0] = 1
         for g in range(batch):
@@ -150,20 +154,20 @@ class StateColumns:
     """
 
     def __init__(self, compiled: CompiledPlan, n: int) -> None:
-        self.compiled, levels, ways = compiled, compiled.levels, compiled.samplings
+        self.compiled, levels, samplings = compiled, compiled.levels, compiled.samplings
         # The count is of no account where clearing leads back to the level, or comes too late.
         counted = [
             name
             for name, level in levels.items()
-            if level.on_clear != name and level.i * ways[name].step_units < n
+            if level.on_clear != name and level.i * samplings[name].step_units < n
         ]
-        self.pooled = {name: ways[name] for name in counted if levels[name].i > MOST_COUNTS}
+        self.pooled = {name: samplings[name] for name in counted if levels[name].i > MOST_COUNTS}
         self._widths = {name: levels[name].i for name in counted if name not in self.pooled}
         *self.firsts, self.states = accumulate((self._widths.get(v, 1) for v in levels), initial=0)
         self.first = dict(zip(levels, self.firsts, strict=True))
         self.entering = {name: self.states + j for j, name in enumerate(self.pooled)}
         self.width = self.states + len(self.pooled)
-        self.sizes = np.array([min(way.step_units, n) for way in ways.values()])
+        self.sizes = np.array([min(sampling.step_units, n) for sampling in samplings.values()])
 
     def entry(self, level: str) -> list[int]:
         """The columns that gain whatever enters ``level``."""
@@ -183,13 +187,13 @@ class StateColumns:
         The target is a place in the flattened rows that start with the source's own. The chances
         are laid out by ending, and within that by level.
         """
-        ways = self.compiled.samplings
+        samplings = self.compiled.samplings
         moves = [
-            (self.first[name] + count, size * self.width + target, ending * len(ways) + place)
-            for place, (name, size) in enumerate(zip(ways, self.sizes, strict=True))
+            (self.first[name] + count, size * self.width + target, ending * len(samplings) + place)
+            for place, (name, size) in enumerate(zip(samplings, self.sizes, strict=True))
             for count in range(self._widths.get(name, 1))
             for ending in Ending
-            if ending != Ending.SKIPPED or ways[name].inspection_chance < 1
+            if ending != Ending.SKIPPED or samplings[name].inspection_chance < 1
             for target in self._after(State(name, count), ending)
         ]
         sources, targets, chances = np.array(moves).T.copy()
@@ -197,7 +201,9 @@ class StateColumns:
 
     def check_size(self, n: int) -> None:
         """Refuse work that would take more than a minute or two, or fill the memory."""
-        by_chance = [way.level.i for way in self.pooled.values() if way.count_chance < 1]
+        by_chance = [
+            sampling.level.i for sampling in self.pooled.values() if sampling.count_chance < 1
+        ]
         states = self.states + sum(max(i, 4 * BATCH_UNITS) for i in by_chance) // COUNTS_PER_STATE
         held = 2 * int(self.sizes.max()) * self.width + len(by_chance) * BATCH_UNITS**2
         held += (len(self.pooled) - len(by_chance)) * n
@@ -209,25 +215,32 @@ class StateColumns:
             )
 
 
-def _release(way: Sampling, history: Qualities, batch: int) -> Release:
-    if way.count_chance < 1:
-        return ChanceRelease(way, history, batch)
-    return TimedRelease(way, history)
+def _release(sampling: Sampling, history: Qualities, batch: int) -> Release:
+    if sampling.count_chance < 1:
+        return ChanceRelease(sampling, history, batch)
+    return TimedRelease(sampling, history)
 
 
 def carry_forward(compiled: CompiledPlan, history: Qualities, progress: bool | None) -> Expected:
     """The expected counts along ``history``, from the plan's start."""
-    n, columns, ways = history.n, StateColumns(compiled, history.n), compiled.samplings.values()
+    n, columns, samplings = (
+        history.n,
+        StateColumns(compiled, history.n),
+        compiled.samplings.values(),
+    )
     columns.check_size(n)
     sources, targets, endings = columns.moves()
-    soonest_cleared = (way.level.i - 1 for way in columns.pooled.values())
+    soonest_cleared = (sampling.level.i - 1 for sampling in columns.pooled.values())
     batch = min(BATCH_UNITS, max(BATCH_ENTRIES // len(sources), 1), *soonest_cleared)
-    releases = {name: _release(way, history, batch) for name, way in columns.pooled.items()}
-    chance = np.array([float(way.inspection_chance) for way in ways])
+    releases = {
+        name: _release(sampling, history, batch) for name, sampling in columns.pooled.items()
+    }
+    chance = np.array([float(sampling.inspection_chance) for sampling in samplings])
     screens, discards = (
-        np.array([way.level.remainder == fate for way in ways]) for fate in ("screen", "discard")
+        np.array([sampling.level.remainder == fate for sampling in samplings])
+        for fate in ("screen", "discard")
     )
-    scheduled = all(way.scheduled for way in ways)
+    scheduled = all(sampling.scheduled for sampling in samplings)
     expected = Expected(np.zeros(n), np.zeros(n), np.zeros(n))
 
     longest, width = int(columns.sizes.max()), columns.width

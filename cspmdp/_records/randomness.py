@@ -80,7 +80,7 @@ class _Tests:
         self.lengths = np.array([draw.length for draw in draws])
         self.places = np.array([draw.place for draw in draws])
         self.last_places = self.places + [draw.spread for draw in draws]
-        self.in_blocks = any(way.step_units > 1 for way in compiled.samplings.values())
+        self.in_blocks = any(sampling.step_units > 1 for sampling in compiled.samplings.values())
         self.rates_in_plan = len({level.f for level in compiled.levels.values()} - {1})
         order = np.argsort(self.f, kind="stable")
         self.by_rate = np.split(order, np.flatnonzero(np.diff(self.f[order])) + 1)

@@ -39,9 +39,9 @@ class ObservedRate(NamedTuple):
 def observed_rates(replay: Replay, confidence: Fraction) -> dict[str, ObservedRate]:
     """The rate in force at each level or wait that was reached, under probability sampling."""
     level_of = {
-        name: way.before.level if isinstance(way, Waiting) else way.level
-        for name, way in replay.compiled.samplings.items()
-        if way.inspection_chance < 1
+        name: sampling.before.level if isinstance(sampling, Waiting) else sampling.level
+        for name, sampling in replay.compiled.samplings.items()
+        if sampling.inspection_chance < 1
     }
     units: Counter[str] = Counter()
     inspected: Counter[str] = Counter()

@@ -114,16 +114,18 @@ class Replay:
         self.reached: dict[str, int] = {}  # the first unit at each level
         self.overestimates = False  # whether a discarded block's escapes were put as if it passed
         self.last_fate = "pass"  # of the rest of the last block that had a sample
-        ways = compiled.samplings
-        self._sizes = {name: way.step_units for name, way in ways.items()}
-        self._by_chance = {name for name, way in ways.items() if way.inspection_chance < 1}
+        samplings = compiled.samplings
+        self._sizes = {name: sampling.step_units for name, sampling in samplings.items()}
+        self._by_chance = {
+            name for name, sampling in samplings.items() if sampling.inspection_chance < 1
+        }
 
         done = 0  # of the inspected units
         while self.unit <= log.last:
             level, size = self.state.level, self._sizes[self.state.level]
             self.reached.setdefault(level, self.unit)
             sample = log.units[done] if done < len(log.units) else log.last + 1
-            if ways[level].waits and sample >= self.end_of_wait:
+            if samplings[level].waits and sample >= self.end_of_wait:
                 self._pass_over(self.end_of_wait)
             elif sample > log.last:
                 self._pass_over(sample)
@@ -132,14 +134,16 @@ class Replay:
                 done = self._take_block(done) if size > 1 else self._take_unit(done)
 
     @property
-    def way(self) -> Sampling:
+    def sampling(self) -> Sampling:
         """The way of sampling in force."""
         return self.compiled.samplings[self.state.level]
 
     @property
     def end_of_wait(self) -> int:
         """The first unit after the wait that is in force."""
-        return self.unit + (self.way.level.i - self.state.count) * self._sizes[self.state.level]
+        return (
+            self.unit + (self.sampling.level.i - self.state.count) * self._sizes[self.state.level]
+        )
 
     def _depart(self, kind: str, first: int, last: int, message: str) -> None:
         """Note a departure, or lengthen the one before if this continues it."""
@@ -178,21 +182,21 @@ class Replay:
             self.draws.append(Draw(level, self.unit, gap, gap))
             self._skip(gap - 1)
             if defective:
-                self.rejections.append(Rejection(unit, level, float(1 / self.way.level.f - 1)))
+                self.rejections.append(Rejection(unit, level, float(1 / self.sampling.level.f - 1)))
         elif unit > self.unit:
             self._pass_over(unit)
         self._end_step(unit + 1, defective)
         return done + 1
 
     def _take_block(self, done: int) -> int:
-        way, level, log = self.way, self.state.level, self.log
+        sampling, level, log = self.sampling, self.state.level, self.log
         sample, size = log.units[done], self._sizes[level]
         self._pass_over(sample)
         start, end = self.unit, self.unit + size
         last, finished = min(end - 1, log.last), end - 1 <= log.last
         inspected = bisect_left(log.units, end, done, min(done + size, len(log.units))) - done
         found = sum(log.defective[done : done + inspected])
-        self.last_fate = way.level.remainder if found else "pass"
+        self.last_fate = sampling.level.remainder if found else "pass"
 
         # Unbiased if the inspected units are a random choice from a block whose rest passes.
         stands_for = found * (size - inspected) / inspected
@@ -203,9 +207,9 @@ class Replay:
                 stands_for = size - found
         elif inspected > 1:
             self._depart("extra", start, last, f"more than one inspected in a block of {size}")
-        elif way.scheduled and sample != end - 1:
+        elif sampling.scheduled and sample != end - 1:
             self._depart("off schedule", start, last, f"the sample is not the last of its {size}")
-        if finished and not way.scheduled:
+        if finished and not sampling.scheduled:
             place = sample + 1 - start if inspected < size else 0
             spread = log.units[done + inspected - 1] - sample
             self.draws.append(Draw(level, start, size, place, spread))

@@ -66,12 +66,12 @@ def _visits(
 ) -> Iterator[tuple[Sampling, Shared]]:
     """Each level's sampling and its visit, which is found once for all levels that sample alike."""
     known = {}
-    for way in compiled.samplings.values():
-        level = way.level
-        kind = level.f, level.i, level.remainder, level.n, level.c, way.waits
+    for sampling in compiled.samplings.values():
+        level = sampling.level
+        kind = level.f, level.i, level.remainder, level.n, level.c, sampling.waits
         if kind not in known:
-            known[kind] = visit_to(way)
-        yield way, known[kind]
+            known[kind] = visit_to(sampling)
+        yield sampling, known[kind]
 
 
 class LongRun:
@@ -86,12 +86,12 @@ class LongRun:
     def floats(self, measure: Measure, p: Floats, *, drop_negligible: bool = False) -> Floats:
         """The expected long-run ratio from the start, at each defect rate in the 1-d array ``p``.
 
-        A ratio below ``NEGLIGIBLE`` is 0 if that is asked for, or if the plan is so tangled that
-        its digits are out of reach.
+        A ratio below ``NEGLIGIBLE`` is 0 if that is asked for, or if the plan's levels are so
+        densely connected that the careful route cannot be afforded.
         """
         values = self._quick(measure, p, 1 - p)
         unsettled, negligible = np.isnan(values), values == 0
-        if not drop_negligible and negligible.any() and not self._tangled:
+        if not drop_negligible and negligible.any() and not self._too_much_fill_in:
             unsettled |= negligible
         if unsettled.any():
             values[unsettled] = self._careful(measure, p[unsettled], 1 - p[unsettled]).floats()
@@ -132,11 +132,11 @@ class LongRun:
     def _until_stopped(self, measure: Measure, p: Floats, q: Floats) -> Floats:
         """The expected totals until the chain stops, indexed by first level, total and rate."""
         rows: dict[str | None, Row] = {None: Row({}, [0])}  # None is the stopped chain
-        for way, visit in _visits(self.compiled, lambda way: float_visit(way, p, q)):
-            level = way.level
+        for sampling, visit in _visits(self.compiled, lambda sampling: float_visit(sampling, p, q)):
+            level = sampling.level
             moves: dict[str | None, Floats | float] = {None: STOP, level.on_clear: visit.cleared}
             moves[level.on_defect] = visit.rejected + moves.get(level.on_defect, 0)
-            rows[level.name] = Row(moves, [np.array(measure(way, visit))])
+            rows[level.name] = Row(moves, [np.array(measure(sampling, visit))])
         totals = Chain(rows).expect({None: 0}, on_the_way=lambda both: both[0])
         return np.array([totals[level.name] for level in self.levels])
 
@@ -158,15 +158,17 @@ class LongRun:
 
     def _steady_rows(self, measure: Measure, p: Floats, q: Floats) -> Rows:
         compiled = self.compiled.computing_in(cast(Convert, ExtendedFloat.of))
-        for way, visit in _visits(compiled, lambda way: extended_visit(way, p, q)):
-            level = way.level
+        for sampling, visit in _visits(compiled, lambda sampling: extended_visit(sampling, p, q)):
+            level = sampling.level
             moves = two_exits(level.on_clear, visit.cleared, level.on_defect, visit.rejected)
-            yield level.name, Row(moves, measure(way, visit))
+            yield level.name, Row(moves, measure(sampling, visit))
 
     def _drifting_rows(self, measure: Measure, p: Floats) -> Rows:
         """Rows for the nodes (level, quality of the last unit made)."""
-        for way, visit in _visits(self.compiled, lambda way: drifting_visit(way, p, self.rho)):
-            level, earned = way.level, measure(way, visit.totals)
+        for sampling, visit in _visits(
+            self.compiled, lambda sampling: drifting_visit(sampling, p, self.rho)
+        ):
+            level, earned = sampling.level, measure(sampling, visit.totals)
             exits = (level.on_clear, visit.cleared), (level.on_defect, visit.rejected)
             for last in QUALITIES:
                 moves: dict[Hashable, ExtendedFloat] = {}
@@ -176,8 +178,12 @@ class LongRun:
                 yield (level.name, last), Row(moves, [total[last] for total in earned])
 
     @cached_property
-    def _tangled(self) -> bool:
-        """Whether the careful route would take hours, as a dry run on plain numbers shows."""
+    def _too_much_fill_in(self) -> bool:
+        """Whether the careful route would take hours.
+
+        Eliminating a level joins each level that leads to it with each level that it leads to. This
+        is the *fill-in* of Gaussian elimination, and a dry run on plain numbers counts it.
+        """
         rows = {v.name: Row({v.on_clear: 1, v.on_defect: 1}, ()) for v in self.levels}
         try:
             Chain(rows, limit=MAX_CAREFUL_MERGES)
@@ -187,11 +193,11 @@ class LongRun:
 
     def _chain(self, nodes: Rows) -> Chain:
         rows = dict(nodes)
-        if any(len(row.moves) > 1 for row in rows.values()) and self._tangled:
+        if any(len(row.moves) > 1 for row in rows.values()) and self._too_much_fill_in:
             raise InputError(
-                "the plan's moves are too tangled for this question: thousands of interwoven "
-                "levels are supported for a steady process that does not trap the plan in a part "
-                "of them, but not with rho, nor for spells at p = 0 or 1"
+                "the plan's levels are too densely connected for this question: thousands of "
+                "such levels are supported for a steady process that does not trap the plan in a "
+                "part of them, but not with rho, nor for spells at p = 0 or 1"
             )
         return Chain(rows)
 

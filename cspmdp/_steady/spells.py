@@ -106,8 +106,12 @@ def long_screening(
 
 def _share_of_long_spells(chain: LongRun, rate: Floats, n: int) -> float:
     """At one rate, the share of spells that outlast ``n`` inspections."""
-    ways, start, (p, q) = chain.compiled.samplings, chain.compiled.start, _inside(rate)
-    screening = {name: _verdicts(way, p, q) for name, way in ways.items() if way.level.f == 1}
+    samplings, start, (p, q) = chain.compiled.samplings, chain.compiled.start, _inside(rate)
+    screening = {
+        name: _verdicts(sampling, p, q)
+        for name, sampling in samplings.items()
+        if sampling.level.f == 1
+    }
     arrivals = {to for v in chain.levels if v.f < 1 for to in (v.on_clear, v.on_defect)}
     entries = (arrivals | {start}) & screening.keys()  # the levels at which a spell can begin
     long_from = outlasts(screening, entries, n)

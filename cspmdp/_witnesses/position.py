@@ -58,11 +58,15 @@ class _Wait(NamedTuple):
 
 
 class LatePosition(Position):
-    """The same, when results reach the inspector through a queue.
+    """The position in a plan whose results reach the inspector late, through a queue.
 
-    He inspects by the results that have come in. When they lead him to inspect differently, he
-    drops those still in the queue. Nature needs no laboratory, so ``level`` and ``count`` run ahead
-    of his, until they come to such a change. There she waits for him.
+    Two positions are kept. The inspector's follows the results that have come in, and sets the
+    level in force. When it moves to a level that inspects differently, he drops the results that
+    are still in the queue.
+
+    ``level`` and ``count`` are the position that Nature sees. She made the units and sees the draw,
+    so she knows each result at once, and her position runs ahead of his. When hers comes to a level
+    that inspects differently, it stops, and she sees a wait until his has caught up.
     """
 
     def __init__(self, plan: Plan) -> None:

@@ -43,8 +43,8 @@ def exits(sampling: Sampling, runs: Runs) -> dict[str, str]:
 
 def visited(compiled: CompiledPlan, shares: Attack, starts: Iterable[str]) -> set[str]:
     """The levels to which Nature's ``shares`` may lead."""
-    ways = compiled.samplings
-    return reachable(starts, lambda name: exits(ways[name], shares.get(name, GOOD)).values())
+    samplings = compiled.samplings
+    return reachable(starts, lambda name: exits(samplings[name], shares.get(name, GOOD)).values())
 
 
 def closed_classes(solver: Solver, shares: Attack) -> list[ClosedClass]:
@@ -53,8 +53,8 @@ def closed_classes(solver: Solver, shares: Attack) -> list[ClosedClass]:
     seen, found = visited(compiled, shares, [compiled.start]), []
     with solver.arithmetic():
         rows = {
-            name: follow(way, shares.get(name, GOOD), _counts).row(way.level)
-            for name, way in solver.samplings.items()
+            name: follow(sampling, shares.get(name, GOOD), _counts).row(sampling.level)
+            for name, sampling in solver.samplings.items()
             if name in seen
         }
         for root, (units, *totals) in Chain(rows).roots.items():

@@ -16,8 +16,8 @@ def complete_rule(compiled: CompiledPlan, attack: Attack, also_from: Iterable[st
     if all(name in attack for name in starts):
         return rule_at(compiled, attack, attack)
     options = {
-        name: {runs: list(exits(way, runs).values()) for runs in (GOOD, BAD)}
-        for name, way in compiled.samplings.items()
+        name: {runs: list(exits(sampling, runs).values()) for runs in (GOOD, BAD)}
+        for name, sampling in compiled.samplings.items()
     }
     shares = {**attack, **steer(options, attack)}
     if lost := [name for name in starts if name not in shares]:

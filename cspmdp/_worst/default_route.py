@@ -41,9 +41,9 @@ def _require_a_best_rule(compiled: CompiledPlan) -> None:
     if compiled.inspector.replace:
         return
     free = {
-        name: [way.level.on_defect]
-        for name, way in compiled.samplings.items()
-        if not way.step(Fraction(1)).w_prime
+        name: [sampling.level.on_defect]
+        for name, sampling in compiled.samplings.items()
+        if not sampling.step(Fraction(1)).w_prime
     }
     for name, onward in free.items():
         looks_back = isinstance(compiled.samplings[name], LookingBack)

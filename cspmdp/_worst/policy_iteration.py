@@ -12,9 +12,10 @@ A class that closes after such switches has a ratio above g. So g never falls, a
 the same the potentials only rise; no policy can come round again. When no level can switch, the
 potentials satisfy the dual program and prove g the maximum.
 
-On a tall ladder the news that climbing pays travels down only one level in a round. So after the
-first few rounds step 4 becomes a Gauss-Seidel sweep: it takes each level after the one that it
-clears to, and uses each raised potential at once. The argument above still holds.
+In a plan with many levels, a level often switches only after the level that it clears to has done
+so. Step 4 as stated would then change one level in each round. So after the first few rounds it
+becomes a Gauss-Seidel sweep: it takes each level after the one that it clears to, and uses each
+raised potential at once. The argument above still holds.
 """
 
 from collections.abc import Mapping

@@ -34,7 +34,11 @@ def _restore_ties(solver: Solver, h: dict[str, Fraction]) -> None:
     or its lot sent back) moves the plan for free, so h(level) >= h(on_defect) must hold
     exactly. A shortfall in the last five digits is rounding, and is made up.
     """
-    free = [way.level for way in solver.samplings.values() if not way.step(Fraction(1)).w_prime]
+    free = [
+        sampling.level
+        for sampling in solver.samplings.values()
+        if not sampling.step(Fraction(1)).w_prime
+    ]
     for _ in free:
         before = dict(h)
         for level in free:

@@ -46,14 +46,18 @@ class Solver:
         self.exact, self.digits = not digits, digits
         self.number: Convert = unchanged if self.exact else to_decimal
         if digits:
-            self.digits += max(way.cancelled_digits for way in self.samplings.values())
+            self.digits += max(sampling.cancelled_digits for sampling in self.samplings.values())
             self.samplings = compiled.computing_in(to_decimal).samplings
             self._largest_exponent = LARGEST_EXPONENT + _longest_chance(compiled)
 
     @classmethod
     def usual(cls, compiled: CompiledPlan) -> "Solver":
         """In fractions if the plan shows that they stay short, or else in the shortest decimals."""
-        chancy = [way.level.i for way in compiled.samplings.values() if not way.sure_verdicts]
+        chancy = [
+            sampling.level.i
+            for sampling in compiled.samplings.values()
+            if not sampling.sure_verdicts
+        ]
         short = not chancy or (
             sum(chancy) <= EXACT_COUNTS
             and len(chancy) <= EXACT_LEVELS
@@ -78,26 +82,29 @@ class Solver:
         """Each level's own problem. Call this, and use the result, within :meth:`arithmetic`."""
         if self.exact:
             return {
-                name: ClearOrFlood(way, prices)
-                if way.clear_or_flood and not way.waits
-                else CountByCount(way, prices, settled=0, allowance=self._allowance)
-                for name, way in self.samplings.items()
+                name: ClearOrFlood(sampling, prices)
+                if sampling.clear_or_flood and not sampling.waits
+                else CountByCount(sampling, prices, settled=0, allowance=self._allowance)
+                for name, sampling in self.samplings.items()
             }
         # A slightly lower charge leaves room for rounding even in a step that passes no unit.
         eased = prices._replace(per_defective=prices.per_defective * (1 - SLACK**2))
         settled = to_decimal(SETTLED)
-        return {name: CountByCount(way, eased, settled) for name, way in self.samplings.items()}
+        return {
+            name: CountByCount(sampling, eased, settled)
+            for name, sampling in self.samplings.items()
+        }
 
 
 def _longest_chance(compiled: CompiledPlan) -> int:
     """About how many digits the chances of a step have, as exact fractions, at most."""
-    return max(way.digits for way in compiled.samplings.values())
+    return max(sampling.digits for sampling in compiled.samplings.values())
 
 
 def solvers(compiled: CompiledPlan) -> Iterator[Solver]:
     """The solvers to try in turn: fractions if they may stay short, then ever longer decimals."""
     if (usual := Solver.usual(compiled)).exact:
         yield usual
-    elif all(way.mostly_sure_verdicts for way in compiled.samplings.values()):
+    elif all(sampling.mostly_sure_verdicts for sampling in compiled.samplings.values()):
         yield Solver(compiled, 0, Allowance(TRIAL_STEPS, EXACT_DIGITS))
     yield from (Solver(compiled, digits) for digits in PRECISIONS)

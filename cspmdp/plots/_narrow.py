@@ -2,7 +2,9 @@
 
 from math import ceil
 from textwrap import wrap
+from typing import cast
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.text import Text
@@ -24,7 +26,7 @@ def is_narrow(ax: Axes) -> bool:
 
 def _room(ax: Axes) -> tuple[float, float]:
     """About how wide and high the Axes will be, in inches, once its words have their margins."""
-    width, height = ax.figure.bbox.size / ax.figure.dpi
+    width, height = ax.figure.bbox.width / ax.figure.dpi, ax.figure.bbox.height / ax.figure.dpi
     if (cell := ax.get_subplotspec()) is None:  # placed by hand
         return width * ax.get_position().width, height * ax.get_position().height
     cell = cell.get_topmost_subplotspec()
@@ -42,8 +44,8 @@ def _wrapped(words: str, most: int) -> str:
         return words
     indent, words = words[: len(words) - len(words.lstrip(" "))], " ".join(words.split())
     fewest = len(wrap(words, most))
-    even = min(n for n in range(SHORTEST_LINE, most + 1) if len(wrap(words, n)) <= fewest)
-    return "\n".join(indent + line for line in wrap(words, even))
+    balanced = min(n for n in range(SHORTEST_LINE, most + 1) if len(wrap(words, n)) <= fewest)
+    return "\n".join(indent + line for line in wrap(words, balanced))
 
 
 def _shrink(text: Text, size: float, inches: float) -> None:
@@ -57,7 +59,7 @@ def _lift_legend(ax: Axes, legend: Legend, inches: float) -> float:
     names = [_wrapped(text.get_text(), most) for text in legend.get_texts()]
     columns = 2 if max(map(len, names)) <= _characters(inches / 2 - LEGEND_KEY, NOTE_SIZE) else 1
     ax.legend(
-        legend.legend_handles,
+        cast(list[Artist], legend.legend_handles),  # None only where a handle cannot be drawn
         names,
         loc="lower left",
         bbox_to_anchor=(0, 1),

@@ -92,7 +92,9 @@ def uaoql(plan: Plan) -> sp.Expr:
     For CSP-4 and CSP-5 it is the whole-number optimum of :func:`block_optimum`. It assumes that
     the process cannot foresee the draw.
     """
-    if not all(way.clear_or_flood for way in samplings_for(plan, Topic.CLOSED_UAOQL).values()):
+    if not all(
+        sampling.clear_or_flood for sampling in samplings_for(plan, Topic.CLOSED_UAOQL).values()
+    ):
         return block_optimum(plan).value
     return sp.Max(*(cycle.ratio for cycle in cycles(plan)), evaluate=False)
 

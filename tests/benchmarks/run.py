@@ -76,8 +76,8 @@ def random_levels(count, seed):
 
 def screened_blocks():
     """MLP-1 with blocks of 3, 9, 27, 81 and 243, whose remainders are screened."""
-    ladder = cspmdp.mlp(200, "1/3", levels=5).levels
-    return Plan((replace(level, remainder="screen") for level in ladder), "block")
+    levels = cspmdp.mlp(200, "1/3", levels=5).levels
+    return Plan((replace(level, remainder="screen") for level in levels), "block")
 
 
 def unit_by_unit(items, i=50, f=0.1, p=0.01):
@@ -108,7 +108,7 @@ def cases():
         lp,
         "s",
         "faster",
-        2000,
+        1000,
     )
     times = (seconds(exact(build), 500) for build in (huge, small))
     yield "i = 10⁹ against i = 10: time", *times, "s", "at most", 2

@@ -1,4 +1,4 @@
-"""The speed of the AOQL: on the smallest plan, and on a ladder of 1,500 levels."""
+"""The speed of the AOQL: on the smallest plan, and on one of 1,500 levels."""
 
 import time
 import timeit
@@ -36,7 +36,7 @@ def dodges_aoql(i=50, f=0.1):
     return -minimize_scalar(minus_aoq, bounds=(0, 1), method="bounded").fun
 
 
-def ladder(top=1500):
+def many_levels(top=1500):
     """A balance in fiftieths: a good sample climbs up to 10, and a defective drops up to 440."""
     levels = []
     for balance in range(top + 1):
@@ -48,7 +48,7 @@ def ladder(top=1500):
 
 
 def unshared_visits(compiled, visit_to):
-    return ((way, visit_to(way)) for way in compiled.samplings.values())
+    return ((sampling, visit_to(sampling)) for sampling in compiled.samplings.values())
 
 
 def node_by_node(plan):
@@ -76,7 +76,7 @@ def cases():
     times = in_turn(lambda: cspmdp.aoql(plan), dodges_aoql, number=20, repeat=25)
     yield "AOQL of CSP-1 against Dodge's formula in scipy", *times, "s", "at most", 10
 
-    plan, values = ladder(), []
+    plan, values = many_levels(), []
     times = in_turn(
         lambda: values.append(cspmdp.aoql(plan).value),
         lambda: values.append(node_by_node(plan)),
@@ -85,4 +85,4 @@ def cases():
     )
     assert np.ptp(values) < 1e-9 * values[0]
     # The target is 5 times the speed of release 0.1.0, and so 10 times that of node_by_node.
-    yield "AOQL of a ladder of 1,500 levels against node by node", *times, "s", "faster", 10
+    yield "AOQL of a plan of 1,500 levels against node by node", *times, "s", "faster", 10

@@ -80,7 +80,7 @@ def test_many_interwoven_levels(plan):
 
 
 def test_drift_in_a_huge_tangle_is_refused():
-    with pytest.raises(InputError, match="too tangled"):
+    with pytest.raises(InputError, match="too densely connected"):
         aoq(tangle(1500), 0.1, rho=0.5)
 
 

@@ -97,7 +97,8 @@ def _variant(variant: Variant) -> dict[str, object]:
         "levels": [_level(level) for level in plan.levels],
         "waitRates": {str(symbol): exact_formula(f) for symbol, f in wait_rates.items()},
         "compiled": [
-            _level(way.level) | {"waits": way.waits} for way in _compiled(late).samplings.values()
+            _level(sampling.level) | {"waits": sampling.waits}
+            for sampling in _compiled(late).samplings.values()
         ],
         "aoq": curve_function(symbolic.aoq(late, P, simplify=False), P, parameters),
         "afi": curve_function(symbolic.afi(late, P, simplify=False), P, parameters),

@@ -113,7 +113,7 @@ class Page:
     def _add_object(self, entry: Tag) -> None:
         name = str(entry.select("dt[id]")[0]["id"])
         address = f"{self.address}#{name}"
-        names = [name] if entry.find_parent("dl", "py") else [name, name.rpartition(".")[2]]
+        names = [name] if entry.find_parent("dl", class_="py") else [name, name.rpartition(".")[2]]
         prose, other = _take_text(entry)
         self.sections.append(Section("object", address, self.title, name, prose, other, names))
 

@@ -152,7 +152,12 @@ class _Top:
 
     @cached_property
     def shapes(self) -> dict[int, str]:
-        """The other columns that keep one shape, with a number in it, in rows with a result."""
+        """The pattern that a unit's row has in each column where it always has the same one.
+
+        The keys are the places of columns other than the results, and the values are as
+        :func:`pattern_of` writes them: "a-9" for SN-0042. They come from the last 20 rows that hold
+        a result. Only patterns with a number are kept, as a heading or a total could match a word.
+        """
         first, *units = self.with_results or [0]  # which may be a heading, on one row or two
         if units[2:] and self.codes[first] not in self.below(first) | USUAL:
             units = [j for j in units if self.codes[j] != self.codes[first]]

@@ -75,13 +75,15 @@ class Times:
     @property
     def has_clock(self) -> bool:
         """Whether most cells give a time of day. Some programs write a date as its midnight."""
-        return 2 * np.count_nonzero(self.time_of_day) >= self.readable > 0
+        return 2 * int(np.count_nonzero(self.time_of_day)) >= self.readable > 0
 
     @property
     def has_date(self) -> bool:
         """Whether they give a date. Some programs put a time of day on a date near 1900."""
         seconds = next(iter(self.readings.values()), None)
-        return self.kind.has_date and seconds is not None and np.nanmax(seconds) > -60 * 365 * DAY
+        if not self.kind.has_date or seconds is None:
+            return False
+        return float(np.nanmax(seconds)) > -60 * 365 * DAY  # after about 1910
 
     def written(self, row: int, first: DateOrder) -> str:
         """The time in a readable row, in words that leave no doubt: "4 Mar 2026 13:05:00"."""

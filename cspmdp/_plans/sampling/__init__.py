@@ -16,8 +16,8 @@ from .systematic import SystematicSampling
 from .waiting import Waiting
 
 SAMPLINGS: dict[str, type[Sampling]] = {
-    way.name: way
-    for way in (ProbabilitySampling, BlockSampling, InLineSampling, SystematicSampling)
+    sampling.name: sampling
+    for sampling in (ProbabilitySampling, BlockSampling, InLineSampling, SystematicSampling)
 }
 
 __all__ = ["SAMPLINGS", "LookingBack", "LotSampling", "Sampling", "Waiting"]
