@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from ._steady.spells import Spells, long_screening, spells
     from ._witnesses.simulation import Simulation, simulate
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Audit",

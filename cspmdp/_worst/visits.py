@@ -255,7 +255,7 @@ class CountByCount:
         return tuple((count, h) for count, h, _ in self._spans(h_clear, g) if count)
 
 
-# Policy iteration uses either class through the same four methods: ``first_guess`` gives a visit to
-# start from, ``best`` the visit that gains most at given potentials, ``visit`` the totals of a given
-# rule, and ``potentials`` those of the counts within the level.
+# Policy iteration uses either class through the same four methods: ``first_guess`` gives a visit
+# to start from, ``best`` the visit that gains most at given potentials, ``visit`` the totals of a
+# given rule, and ``potentials`` those of the counts within the level.
 LevelProblem = ClearOrFlood | CountByCount

@@ -22,6 +22,8 @@ def test_the_draws():
     assert f"{systematic} if every tenth" in WORDS
     late = cspmdp.uaoql(cspmdp.csp1(50, "1/10", delay=20))
     assert f"20 units late take the first figure to {late.value:.1%}" in WORDS
+    samples_late = cspmdp.uaoql(cspmdp.csp1(50, "1/10", sample_delay=20))
+    assert f"or to {samples_late.value:.1%} if only samples are late" in WORDS
 
 
 def test_lots_and_shipments():
