@@ -80,7 +80,8 @@ def design(
     if shared.is_family(family):
         if tune:
             raise InputError("--tune names a level of a plan file; a family has only one i")
-        found = cspmdp.design(family, **(parameters | question))
+        parameters.update(question)
+        found = cspmdp.design(family, **parameters)
         report = found._report()
     else:
         plan = shared.read_plan(family, parameters)

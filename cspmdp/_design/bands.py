@@ -14,6 +14,7 @@ from .._base.display import Table
 from .._base.extended_float import Floats
 from .._base.graph import reachable
 from .._base.numbers import written
+from .._base.report import Finding
 from .._plans.level import Level
 from .._plans.plan import Plan
 from .inspectors_problem import EvaluatedPolicy, InspectorsProblem, RateChoices
@@ -173,3 +174,9 @@ def rate_table(bands: Sequence[Band]) -> Table:
         good = f"{band.good:+}" + (f" for {band.i} in a row" if band.i > 1 else "")
         rows.append((balances, "all" if f == 1 else written(f), good, f"{band.defective:+}"))
     return Table(("balance", "inspect", "good sample", "defective"), rows, instructions(bands))
+
+
+def table_as_json(bands: Sequence[Band], point: Fraction) -> Finding:
+    """The table of rates as a finding that has JSON keys and no text."""
+    rows = [band._asdict() | {"f": str(band.f)} for band in bands]
+    return Finding("", "", {"point": str(point), "bands": rows})

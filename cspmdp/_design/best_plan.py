@@ -20,10 +20,18 @@ from .._base.report import Finding, Report
 from .._plans.assumptions import assumptions
 from .._plans.plan import MAX_LEVELS, Plan
 from . import ledger as ledgers
-from .bands import Band, bands_of, late_instructions, plan_of, rate_table, with_fewer_bands
+from .bands import (
+    Band,
+    bands_of,
+    late_instructions,
+    plan_of,
+    rate_table,
+    table_as_json,
+    with_fewer_bands,
+)
 from .best_question import BestPlanRequest, read_question
 from .inspectors_problem import EvaluatedPolicy, InspectorsProblem
-from .late_results import LateBestPlan, reserve_per_unit_of_delay, with_late_results
+from .late_results import LateBestPlan, PromptPlan, reserve_per_unit_of_delay, with_late_results
 from .ledger import Ledger, cost
 from .tabulated import Tabulated
 
@@ -123,7 +131,8 @@ class BestPlan(Tabulated):
         >>> round(late.afi, 2), late.reserve_bound
         (0.14, 168.5)
         """
-        return with_late_results(self, delay, sample_delay)
+        prompt = PromptPlan(*(getattr(self, name) for name in PromptPlan._fields))
+        return with_late_results(prompt, delay, sample_delay)
 
     def _table(self) -> Table:
         return rate_table(self.bands)
@@ -148,7 +157,7 @@ class BestPlan(Tabulated):
             ),
             self._bound(),
             self._if_late(),
-            self._table_as_json(),
+            table_as_json(self.bands, self.point),
         ]
         if too_low := [f for f in self.rates or () if cost(1 / f, self.uaoql) > self.reserve]:
             needed = math.ceil(10 * cost(1 / too_low[0], self.uaoql)) / 10
@@ -156,10 +165,6 @@ class BestPlan(Tabulated):
             text = f"The reserve is too small for the rate {unused}; {needed:.10g} would allow it."
             findings.append(Finding("Unused", text))
         return Report("", findings, assumptions(self.plan))
-
-    def _table_as_json(self) -> Finding:
-        bands = [band._asdict() | {"f": str(band.f)} for band in self.bands]
-        return Finding("", "", {"point": str(self.point), "bands": bands})
 
     def _if_late(self) -> Finding:
         text = f"{late_instructions(self.bands)} The limit on the UAOQL then holds for any delay"

@@ -8,18 +8,28 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from .._base.display import Table
 from .._base.numbers import Number, counted, given_percent, percent, whole
 from .._base.report import Finding, Report
 from .._plans.assumptions import assumptions
-from .bands import Band, late_instructions, rate_table
+from .._plans.plan import Plan
+from .bands import Band, late_instructions, rate_table, table_as_json
 from .late_simulation import Delays, Estimate, simulated_afi
 from .tabulated import Tabulated
 
-if TYPE_CHECKING:
-    from .best_plan import BestPlan
+
+class PromptPlan(NamedTuple):
+    """A best plan with no delay. The fields are those of ``BestPlan``."""
+
+    afi: float
+    uaoql: Fraction
+    reserve: Fraction
+    p: Fraction
+    point: Fraction
+    bands: tuple[Band, ...]
+    plan: Plan
 
 
 @dataclass(frozen=True)
@@ -44,7 +54,7 @@ class LateBestPlan(Tabulated):
     delay: int
     sample_delay: int
     _units: int = field(repr=False)  # counted in the simulation; 0 if there was none
-    _best: "BestPlan" = field(repr=False)
+    _best: PromptPlan = field(repr=False)
 
     def _table(self) -> Table:
         return rate_table(self._best.bands)
@@ -57,7 +67,7 @@ class LateBestPlan(Tabulated):
             ),
             self._guarantee(),
             self._effort(),
-            best._table_as_json(),
+            table_as_json(best.bands, best.point),
         ]
         draw, inspection, *_ = assumptions(best.plan)
         longest = counted(max(self.delay, self.sample_delay), "unit")
@@ -117,7 +127,7 @@ def reserve_per_unit_of_delay(bands: Sequence[Band], point: Fraction) -> Fractio
     return (credit + cost) * point
 
 
-def with_late_results(best: "BestPlan", delay: Number, sample_delay: Number | None) -> LateBestPlan:
+def with_late_results(best: PromptPlan, delay: Number, sample_delay: Number | None) -> LateBestPlan:
     """The work of :meth:`BestPlan.with_delay`, which describes the arguments."""
     screening = whole(delay, "delay", least=0)
     sampling = screening if sample_delay is None else whole(sample_delay, "sample_delay", least=0)
