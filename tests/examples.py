@@ -7,6 +7,8 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+import pytest
+
 import cspmdp
 from cspmdp import Level, Plan
 from cspmdp._plans.families import FAMILIES
@@ -125,3 +127,8 @@ def pages():
 
 def source(page):
     return (ROOT / f"chapters/{page}.md").read_text(encoding="utf-8")
+
+
+def seeds(quick, every):
+    """The seeds below ``every``, of which `make test` runs only the first ``quick``."""
+    return [*range(quick), *(pytest.param(s, marks=pytest.mark.slow) for s in range(quick, every))]

@@ -135,6 +135,7 @@ def test_compare_says_when_only_full_inspection_will_do(command):
     assert "None of these families meets it without inspecting every unit" in report
 
 
+@pytest.mark.slow
 def test_compare_takes_a_delay_and_blocks_and_draws(command):
     line = "compare --uaoql 20% -p 10% --reserve 1 --delay 2 --sampling block --plot caps.png"
     report = words(command(line))

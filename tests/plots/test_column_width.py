@@ -82,9 +82,8 @@ def test_every_plot_function_is_tried():
 
 
 @pytest.mark.parametrize("name", PLOTS)
-@pytest.mark.parametrize(
-    "style", [STYLE, pytest.param({}, marks=pytest.mark.slow)], ids=["book", "matplotlib"]
-)
+@pytest.mark.parametrize("style", [STYLE, {}], ids=["book", "matplotlib"])
+@pytest.mark.slow
 def test_a_plot_fits_a_column(name, style):
     check(PLOTS[name], style=style)
 

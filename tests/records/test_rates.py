@@ -124,6 +124,7 @@ def test_a_level_with_no_sample_yet_leaves_only_the_uninspected_units():
 
 
 @pytest.mark.parametrize("p", [1, 0.4], ids=["flood", "mixed"])
+@pytest.mark.slow
 def test_one_in_fourteen_for_one_in_ten(p):
     """Many such logs pass the tests and break the limit, but not the limit at the low end."""
     rng, given, broken, broken_at_low, missed = random.Random(3), 0, 0, 0, 0

@@ -22,6 +22,7 @@ def check(fresh, monkeypatch):
     return CliRunner().invoke(command.main, [str(PATH)])
 
 
+@pytest.mark.slow
 def test_the_record_is_reproduced():
     done = CliRunner().invoke(command.main, [str(PATH)])
     assert done.exit_code == 0, done.output

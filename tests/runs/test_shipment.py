@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from examples import LADDER, NAMED, drawn, label, reference, reference_rows
+from examples import LADDER, NAMED, drawn, label, reference, reference_rows, seeds
 from runs.by_hand import from_any_state, from_start, tiny_plan
 from scipy.stats import binom
 
@@ -50,7 +50,7 @@ def test_the_reference_values():
     assert checked == len(reference_rows("shipment")) == 6
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(20, 40))
 @pytest.mark.parametrize("p", [None, Fraction(3, 10)], ids=str)
 def test_against_every_arrangement_of_defectives(seed, p):
     n = 7 + seed % 5
@@ -165,6 +165,7 @@ def simulated_risks(plan, process, n, allowed):
     ],
     ids=label,
 )
+@pytest.mark.slow
 def test_simulated_shipments_attain_the_risk(plan, p):
     """Against CSP-1 the rule that attains the UAOQL attains every risk."""
     load = shipment(plan, 83, "90%", p)
@@ -252,6 +253,7 @@ BOUNDED = [
 
 @pytest.mark.parametrize("plan", BOUNDED, ids=label)
 @pytest.mark.parametrize(("p", "confidence"), [(None, 0.5), (None, 0.99), (0.02, 0.95), (0.2, 0.9)])
+@pytest.mark.slow
 def test_the_bound_holds_and_is_close_at_the_changeover(
     plan, p, confidence, monkeypatch, no_formula
 ):

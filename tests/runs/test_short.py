@@ -46,6 +46,7 @@ def test_against_every_arrangement_of_defectives(seed):
     "plan", [drawn(NAMED[2], "in-line"), drawn(NAMED[2], "systematic"), *LATE], ids=label
 )
 @pytest.mark.parametrize("options", [OPTIONS[0], OPTIONS[-1]], ids=str)
+@pytest.mark.slow
 def test_draws_in_sight_and_late_results_against_simulation(plan, options):
     worst, steady = worst_short_run(plan, 64, **options), short_run(plan, 0.07, 64, **options)
     assert agrees(simulate(plan, worst.rule, 64, seed=1, runs=1000, **options), worst.value)
@@ -65,6 +66,7 @@ def test_the_worst_run_pickles_and_hashes_with_or_without_its_rule(options):
 
 @pytest.mark.parametrize("plan", SOME, ids=label)
 @pytest.mark.parametrize("options", OPTIONS[:4], ids=str)
+@pytest.mark.slow
 def test_the_worst_run_against_simulation(plan, options):
     worst = worst_short_run(plan, 63, **options)
     assert agrees(simulate(plan, worst.rule, 63, seed=1, runs=1500, **options), worst.value)
@@ -74,6 +76,7 @@ def test_the_worst_run_against_simulation(plan, options):
 @pytest.mark.parametrize("plan", SOME, ids=label)
 @pytest.mark.parametrize(("n", "runs"), [(63, 3000), (1001, 400)])
 @pytest.mark.parametrize("options", [OPTIONS[0], OPTIONS[-1]], ids=str)
+@pytest.mark.slow
 def test_a_steady_run_against_simulation(plan, n, runs, options):
     expected = short_run(plan, 0.07, n, **options)
     run = simulate(plan, 0.07, n, seed=1, runs=runs, **options)

@@ -88,6 +88,7 @@ def test_against_a_chain_with_a_countdown(rho, errors):
     [*(Plan(WATCHFUL, draw, draw) for draw in DRAWS), cspmdp.csp5(4, "1/5", delay=7)],
     ids=label,
 )
+@pytest.mark.slow
 def test_against_a_simulated_queue(plan, rho):
     run = simulate(plan, 0.15, 100_000, seed=3, rho=rho)
     assert agrees(run, aoq(plan, 0.15, rho=rho))

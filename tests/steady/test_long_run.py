@@ -73,6 +73,7 @@ def test_a_tiny_value_keeps_its_digits():
 
 
 @pytest.mark.parametrize("plan", [tangle(700), ladder(1500)], ids=["tangle", "ladder"])
+@pytest.mark.slow
 def test_many_interwoven_levels(plan):
     expected = [effort_by_linear_solve(plan, p) for p in (0.03, 0.2)]
     assert afi(plan, [0.03, 0.2]) == pytest.approx(expected, rel=1e-9)

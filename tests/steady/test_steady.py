@@ -102,6 +102,7 @@ def test_the_aoql_is_the_top_of_the_curve_and_below_the_uaoql(seed):
 
 @pytest.mark.parametrize("plan", [*NAMED, LADDER], ids=label)
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
+@pytest.mark.slow
 def test_against_simulation(plan, options):
     run = simulate(plan, 0.06, 2 * 10**6, seed=5, **options)
     judging = {key: value for key, value in options.items() if key != "replace"}
@@ -120,6 +121,7 @@ def test_a_drift_that_vanishes_gives_dodges_values(plan):
 
 @pytest.mark.parametrize("plan", [NAMED[0], NAMED[1], NAMED[4], NAMED[8], LADDER], ids=label)
 @pytest.mark.parametrize("options", [OPTIONS[0], OPTIONS[-1]], ids=str)
+@pytest.mark.slow
 def test_drift_against_simulation(plan, options):
     run = simulate(plan, 0.1, 300_000, seed=2, rho=0.6, **options)
     assert agrees(run, aoq(plan, 0.1, rho=0.6, **options))

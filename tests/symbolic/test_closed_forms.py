@@ -73,6 +73,7 @@ def test_the_square_root_bound(build, c):
 
 
 @pytest.mark.parametrize(("name", "extra"), CASES, ids=str)
+@pytest.mark.slow
 def test_each_closed_form_equals_the_program_on_a_grid(name, extra):
     formula = symbolic.uaoql(FAMILIES[name](i, f, **extra))
     for release, size, short in product(

@@ -51,6 +51,7 @@ def test_the_dual_is_feasible_in_the_full_numeric_model(sampling, late):
     [(cspmdp.csp2, {"k": 3}), (cspmdp.csp_t, {}), (cspmdp.mlp, {"levels": 2})],
     ids=["CSP-2", "CSP-T", "MLP"],
 )
+@pytest.mark.slow
 def test_each_uaoql_equals_the_solvers_on_a_grid(family, extra, sampling):
     formula = symbolic.uaoql(family(i, f, **extra, sampling=sampling, delay=d))
     for release, size, delay in product((1, 40), (2, 5), (0, 1, 7, 300)):

@@ -12,6 +12,7 @@ from itertools import product
 import numpy as np
 import pytest
 import sympy as sp
+from examples import seeds
 from scipy.optimize import linprog
 
 import cspmdp
@@ -28,10 +29,6 @@ GRID = {
     f: [sp.Rational(n) for n in ("1/21", "1/9", "1/3", "1/2", "9/10", "1", "2", "15")],
     d: [sp.Integer(n) for n in (0, 1, 25)],
 }
-
-
-def seeds(quick, every=60):
-    return [pytest.param(n, marks=[pytest.mark.slow] * (n >= quick)) for n in range(every)]
 
 
 def symbolic_plan(seed, most_levels):
@@ -80,7 +77,7 @@ def exact(value):
     return Fraction(str(value))
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(8, 60))
 def test_uaoql_and_cycles(seed):
     plan = symbolic_plan(seed, 4)
     formula, every = symbolic.uaoql(plan), symbolic.cycles(plan, contenders_only=False)
@@ -90,7 +87,7 @@ def test_uaoql_and_cycles(seed):
         assert max(exact(cycle.ratio.subs(point)) for cycle in every) == expected, point
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(4, 60))
 def test_program(seed):
     plan = symbolic_plan(seed, 4)
     lp = symbolic.program(plan)
@@ -126,16 +123,15 @@ def proof_is_checked(plan):
     return compared > 0
 
 
-@pytest.mark.parametrize(
-    "first", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("first", range(4))
 def test_prove(first):
     some = range(4) if not first else range(20 * first - 16, 20 * first + 4)
     checked = [proof_is_checked(symbolic_plan(seed, 2 + seed % 2)) for seed in some]
     assert sum(checked) >= len(some) // 4
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(4, 60))
 def test_aoq_and_afi(seed):
     plan = symbolic_plan(seed, 2 if seed % 2 else 4)
     for derive, compute in ((symbolic.aoq, cspmdp.aoq), (symbolic.afi, cspmdp.afi)):

@@ -23,6 +23,7 @@ def test_natures_rule_attains_the_reference_limits(plan, options, value):
 @pytest.mark.parametrize(
     ("plan", "options"), list(zip(NAMED[2:4] + NAMED[6:9], OPTIONS, strict=True)), ids=label
 )
+@pytest.mark.slow
 def test_limits_and_curves_of_sighted_draws(plan, options, sampling):
     plan = drawn(plan, sampling)
     worst = uaoql(plan, **options)
@@ -52,6 +53,7 @@ def test_short_runs_that_end_within_a_block(sampling, options):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_limits_and_curves_of_random_plans_for_lots(seed):
     plan = random_lots(seed, ["probability", "block", "systematic"][seed % 3])
     options, items = {"replace": seed % 4 < 2}, 25_000 * plan.lot_size

@@ -59,6 +59,7 @@ def test_the_same_for_lots(seed):
 
 
 @pytest.mark.parametrize("m", [1, 5, 12])
+@pytest.mark.slow
 def test_a_burst_against_its_formula(m):
     plan, unseen = cspmdp.csp1(50, "1/10", remainder="screen"), 0.9**m
     run = simulate(plan, Rule(plan, {"sample": f"first {m}"}), 200_000, seed=1)
@@ -68,6 +69,7 @@ def test_a_burst_against_its_formula(m):
 @pytest.mark.parametrize("replaced", [True, False])
 @pytest.mark.parametrize("sampling", ["probability", "systematic"])
 @pytest.mark.parametrize("family", [cspmdp.csp1, cspmdp.csp2, cspmdp.csp3, cspmdp.csp_t])
+@pytest.mark.slow
 def test_looking_back(family, sampling, replaced):
     plan = family(8, "1/4", sampling=sampling, remainder="screen")
     worst = uaoql(plan, replace=replaced)

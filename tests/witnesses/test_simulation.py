@@ -25,6 +25,7 @@ def test_a_seed_fixes_the_run():
 @pytest.mark.parametrize(
     "process", [0.03, uaoql(PLAN, max_incoming=0.05).rule], ids=["p", "shared"]
 )
+@pytest.mark.slow
 def test_the_standard_error_is_the_spread_between_runs(process):
     runs = [simulate(PLAN, process, 300_000, seed) for seed in range(80)]
     spread = np.std([run.outgoing_quality for run in runs], ddof=1)
@@ -45,6 +46,7 @@ def test_extreme_plans_are_cut_off_at_the_end_of_the_run(plan):
     assert run.incoming_quality == pytest.approx(0.01, rel=0.05)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_run():
     tracemalloc.start()
     run = simulate(PLAN, 0.01, 3 * 10**8, seed=1)

@@ -2,14 +2,14 @@ from fractions import Fraction
 
 import cvxpy as cp
 import pytest
-from examples import NAMED, OPTIONS, agrees, any_plan, label
+from examples import NAMED, OPTIONS, agrees, any_plan, label, seeds
 
 import cspmdp
 from cspmdp import InputError, Level, Plan, programs, uaoql
 from cspmdp.models import decision_model
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(8, 24))
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_the_budget_is_one_more_constraint(seed, options):
     plan, budget = any_plan(seed, ring=True, longest=8 if seed < 16 else 60), (1 + seed % 5) / 20

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import pytest
-from examples import LADDER, NAMED, OPTIONS, any_plan, label, random_plan, reference
+from examples import LADDER, NAMED, OPTIONS, any_plan, label, random_plan, reference, seeds
 
 import cspmdp
 from cspmdp import InputError, Level, Plan, SolverError, uaoql
@@ -66,7 +66,7 @@ def test_unreachable_levels_change_nothing(seed, method):
     assert uaoql(padded, method).value == pytest.approx(uaoql(plan).value, rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(16, 40))
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_policy_iteration_agrees_with_the_program(seed, options):
     plan = any_plan(seed, ring=True, longest=8 if seed < 20 else 60)
