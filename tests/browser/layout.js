@@ -23,7 +23,9 @@ async () => {
     const [inner, outer] = [edges(content), edges(box)];
     const cut = inner.right > outer.right + SLACK;
     if (inner.left < Math.max(outer.left, column.left) - SLACK) complaints.push(`${name} starts out of view`);
-    if (outer.right > column.right + SLACK) complaints.push(`${name} runs off the page`);
+    // A formula in a table scrolls with the table, which is checked itself.
+    const bounds = box.closest("table.table") ?? article;
+    if (outer.right > edges(bounds).right + SLACK) complaints.push(`${name} runs off the page`);
     if (cut && !(scrolls(box) && isFaded(box) && (hasHint(box) || !needsHint)))
       complaints.push(`${name} is cut off with no sign`);
     if (!cut && (isFaded(box) || hasHint(box))) complaints.push(`${name} fits, but says that it does not`);

@@ -16,7 +16,8 @@ HITS = """all => all.map(hit => ({
     marked: [...hit.querySelectorAll("mark")].map(mark => mark.textContent),
 }))"""
 NOT_PROSE = (
-    r"\\[a-zA-Z(\[]|\bimport \w|Skip to main|Back to top|(Show|Hide) code cell|requestKernel"
+    r"(?<!env)(?<!Scripts)\\[a-zA-Z(\[]"  # LaTeX, but not the Windows path env\Scripts\activate
+    r"|\bimport \w|Skip to main|Back to top|(Show|Hide) code cell|requestKernel"
 )
 
 
@@ -60,7 +61,7 @@ def test_a_term_of_the_glossary_finds_the_section_that_explains_it(search, artic
 
 @pytest.mark.parametrize("key", FAMILIES)
 def test_a_family_is_found_by_its_name_and_by_its_function(search, key):
-    name = FAMILIES[key].name
+    name = FAMILIES[key].title
     for query in (name, key):
         assert any(
             re.match(r"chapters/(atlas|lots)\.html#", hit["address"]) and name in hit["heading"]

@@ -19,6 +19,7 @@ ESCAPES = {
     "≥": r"$\ge$",
     "ρ": r"$\rho$",
 }
+WIDEST_SMALL_TABLE = 90  # characters that fit a line of 6.5 inches, with the gaps between columns
 FORMULA_STRUT = r"\rule[-3.2ex]{0pt}{7.6ex}"  # keeps the fractions of two rows apart
 
 
@@ -36,12 +37,20 @@ def _row(cells: list[object]) -> str:
     return rf"    {' & '.join(written)} {strut}\\"
 
 
+def _characters(cell: object) -> int:
+    """The length of a cell's text. A formula's source says little of its width, so it counts 0."""
+    return 0 if isinstance(cell, Markup) else len(str(cell))
+
+
 def table_file(label: str, table: Table, caption: str, citation: str) -> str:
     """A floating table, with the citation in a comment above it."""
+    columns = zip(table.header, *table.rows, strict=True)
+    width = sum(max(_characters(cell) for cell in column) for column in columns)
+    size = r"\small" if width <= WIDEST_SMALL_TABLE else r"\footnotesize"
     lines = [
         f"% {citation}",
         r"\begin{table}[htbp]",
-        r"  \centering\small",
+        rf"  \centering{size}",
         rf"  \caption{{{escape(caption)}}}",
         rf"  \label{{cspmdp:{label}}}",
         r"  \medskip",

@@ -25,6 +25,8 @@ const keyOf = (name) => termOf(wordsOf(name).join(""));
 // The reference pages repeat the book's words in many short entries, which would otherwise win.
 const WEIGHT_OF_KIND = { section: 1, term: 0.7, object: 0.4 };
 
+const COMMANDS_PAGE = "chapters/commands.html";
+
 class BookSearch {
   constructor(sections) {
     this.sections = sections;
@@ -51,6 +53,11 @@ class BookSearch {
   find(query) {
     let matches = this.index.search(query);
     if (!matches.length) matches = this.index.search(query.replace(JOINERS, " "));
+    if (query.trim().startsWith("--")) {
+      // An option of a command, which would otherwise lose to the Python argument of the same name.
+      const isCommand = (match) => this.sections[match.id].address.startsWith(COMMANDS_PAGE);
+      matches.sort((one, other) => isCommand(other) - isCommand(one));
+    }
     const hits = new Map(matches.map((match) => [this.sections[match.id], match.terms]));
 
     const key = keyOf(query);
