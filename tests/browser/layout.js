@@ -34,7 +34,7 @@ async () => {
 
   for (const formula of window.MathJax?.startup?.document?.math ?? []) {
     const holder = formula.typesetRoot.closest(".math");
-    if (!holder?.checkVisibility()) continue;
+    if (!holder?.checkVisibility() || !article.contains(holder)) continue; // not the menu of headings
     const name = `the formula ${formula.math.replace(/\\(begin|end)\{.*?\}/g, "").replace(/\s+/g, " ").slice(0, 70)}`;
     const drawn = formula.typesetRoot.querySelector("[width=full] mjx-table") ?? formula.typesetRoot.querySelector("mjx-math");
     const box = formula.display ? formula.typesetRoot : holder;

@@ -75,3 +75,9 @@ def test_a_spoilt_layout_is_noticed(page, host, style, complaint):
     open_on_a_phone(page, f"{host}/chapters/atlas.html")
     page.add_style_tag(content=style)
     assert any(complaint in each for each in page.evaluate(COMPLAINTS))
+
+
+def test_the_first_pages_table_shows_every_column_on_a_phone(page, host):
+    open_on_a_phone(page, f"{host}/chapters/index.html")
+    box = page.locator("article .pst-scrollable-table-container")
+    assert box.evaluate("box => box.scrollWidth - box.clientWidth") <= 2
