@@ -224,10 +224,11 @@ def best_plan(
     Returns
     -------
     BestPlan
-        Optimal if the balance needs at most 5,000 values: about the reserve times the target's
-        denominator. Otherwise credits are rounded down and costs up, which keeps the guarantee.
-        ``afi_bound`` then comes from a finer grid with credits rounded up and costs down. That
-        rounding can only lower the least effort, so ``gap`` bounds what the plan loses.
+        The plan is optimal if the exact balance takes at most 5,000 values. Their number is about
+        the reserve times the denominator of ``uaoql``, which is 20 for 5%. Otherwise credits are
+        rounded down and costs up, which keeps the guarantee. ``afi_bound`` then comes from a finer
+        grid with credits rounded up and costs down. That rounding can only lower the least effort,
+        so ``gap`` bounds what the plan loses.
 
     Raises
     ------
@@ -251,7 +252,7 @@ def best_plan(
     least = _simple_lower_bound(asked)
     if is_exact:
         least = max(least, 1 / Fraction(problem.most_units_per_sample(optimum.relative_values)))
-    elif least * optimum.units_per_sample < 1 - BOUND_TIE:  # otherwise that bound is near enough
+    elif least * optimum.units_per_sample < 1 - BOUND_TIE:  # the simple bound is not tight
         relaxed, solution = _relaxed(asked, problem, optimum)
         least = max(least, 1 / Fraction(relaxed.most_units_per_sample(solution.relative_values)))
     afi_bound = float(least) if float(least) <= least else math.nextafter(least, 0)

@@ -111,7 +111,9 @@ def _best_plan(p: Fraction, asked: Keywords) -> BestPlan:
     """The best plan for the keywords of ``design``. An InputError says why there is none."""
     if asked.get("max_incoming") is not None:
         raise InputError("it is built to hold against any process, and takes no max_incoming")
-    return best_rival(p, {**asked, "delay": longest_delay(asked)})  # either delay rules it out
+    # The best plan is not ranked if any result is late. Passing the longer of the two delays as
+    # `delay` makes best_rival refuse either kind.
+    return best_rival(p, {**asked, "delay": longest_delay(asked)})
 
 
 def _late_best_plan(p: Fraction, asked: Keywords) -> LateBestPlan:

@@ -29,8 +29,9 @@ from .ledger import Ledger, credits_per_sample
 RateChoices = NDArray[np.intp]
 
 EPSILON = float(np.finfo(float).eps)
-# Each step restarts from the cap with this chance, which is too small to show in G. Without it the
-# equations are singular, or nearly so, for a policy with several (almost) closed classes.
+# At each step the balance jumps to the cap with this chance, which is too small to show in G.
+# Without it the equations are singular, or nearly so, for a policy with several (almost) closed
+# classes.
 RESTART = 2.0**-47
 TIE = 1e-11  # relative to G: a smaller improvement may be rounding error, and is ignored
 MAX_FACTORISED = 5000  # balances; beyond this the LU factors can fill in, and take minutes

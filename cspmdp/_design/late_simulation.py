@@ -60,8 +60,9 @@ def simulated_afi(
             fractions.append(inspected / length)
             bar.update()
     units = BATCHES * length
-    # Where defectives are so rare that the run finds few or none, the batches agree too well. So
-    # the error includes the effect of one more: at most the units that earn its cost back.
+    # If defectives are so rare that the run finds few or none, the batch means vary too little and
+    # understate the error. So the error also includes the effect of one more defective. That adds
+    # at most as many inspections as there are units made while the balance regains its cost.
     one_more_defective = -min(band.defective for band in bands) / _credit_per_unit(bands) / units
     error = math.hypot(stdev(fractions) / math.sqrt(BATCHES), one_more_defective)
     return Estimate(fmean(fractions), error, units)

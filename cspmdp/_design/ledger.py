@@ -1,10 +1,12 @@
 """The inspector's balance, counted in whole points.
 
-At the rate 1/N a good sample adds gN defectives to the balance, and a defective sample adds
-gN - (N - 1). N is called the sampling interval. A ledger chooses what one point is worth, and
-lists these amounts in points for each rate. There are three kinds:
+The balance is measured in defectives, and g is the UAOQL target. At the rate 1/N a good sample adds
+gN to the balance, and a defective sample adds gN - (N - 1). N is called the sampling interval. A
+ledger chooses what one point is worth, and lists these amounts in points for each rate. There are
+three kinds:
 
-- ``exact``: one point divides every amount. This can take too many balances.
+- ``exact``: every amount is a whole number of points. The point may then be so small that the
+  balance has too many possible values.
 - ``rounded_down``: no amount exceeds its exact value, so a plan that uses it keeps the guarantee.
 - ``rounded_up``: no amount is below its exact value, so the least effort with this ledger is a
   lower bound on the effort of every plan.

@@ -19,8 +19,8 @@ from .tuning import require_one_argument, tuned
 
 FamilyOrFunction = str | Callable[..., Plan]
 
-# A rate that the search has chosen gets a warning if it gives a short run fewer samples than the
-# first of these or, in the long run, if it is below the second.
+# The user is warned if the search chooses a very low rate. That is one which gives a short run
+# fewer than FEW_SAMPLES samples or, in the long run, one below LOW_RATE.
 FEW_SAMPLES = 3
 LOW_RATE = Fraction(1, 1000)
 

@@ -32,7 +32,8 @@ from .run_peak import run_aoql
 # A figure computed in floats may exceed its target by this share through rounding alone, and then
 # counts as meeting it. A short run gets more room, since it is rounded once for every unit.
 LIMIT_ROUNDING, RUN_ROUNDING = 1e-14, 1e-12
-# If none of the next so many values of i has a smaller reserve, no larger i is taken to have one.
+# In the search for an i within the cap on the reserve, this many further values of i are tried. If
+# none of them has a smaller reserve, it is assumed that no larger i has one.
 LARGER_TRIED = 3
 # Where the limits may not be monotone in i, so many values below the answer must all fail.
 SMALLER_TRIED = 32
@@ -76,7 +77,8 @@ class Targets:
         """Whether ``plan`` passes the quick test of the targets. Its reserve is not looked at."""
         if plan not in self._verdicts:
             if self.goal.max_incoming is not None:
-                # Refuse now a plan whose UAOQL under that cap the answer could not report.
+                # The answer reports its UAOQL under max_incoming. If that is not supported for this
+                # plan, compiling it raises the error now rather than after the search.
                 compile_plan(plan, self.inspector, Topic.CAP)
             self._verdicts[plan] = self._shortfall(plan, quick=True) is None
             self._progress.update()
@@ -208,9 +210,11 @@ class Targets:
         )
 
     def _advice_on_misses(self, plan: Plan, limit: float) -> str:
-        """The end of that error, if the inspector misses defectives and a cap on them could help.
+        """Advice to append to the error of :meth:`unreachable`, if the inspector misses defectives.
 
-        It says so if ``limit`` is just what goes out when every unit that comes in is defective.
+        It points out when ``limit`` is simply the outgoing quality of a line that makes only
+        defectives. It also suggests ``max_incoming``, where that is supported. It is empty if
+        ``max_incoming`` was given, or if the inspector misses nothing.
         """
         if self.inspector.detection == 1 or self.goal.max_incoming is not None:
             return ""

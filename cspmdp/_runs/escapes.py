@@ -19,7 +19,9 @@ from numpy.lib.stride_tricks import as_strided
 from .._base.extended_float import Floats
 from .._plans.sampling import Sampling
 
-TINIEST_RATE = 1e-100  # scipy's binomial overflows on some below this, whose risks count as 0
+# scipy's binomial distribution overflows at some defect rates below this one. At such a rate the
+# units of a block other than its sample are taken to be good.
+TINIEST_RATE = 1e-100
 BATCH = 2**15  # risks worked out by one call to numpy; more would not stay in the cache
 
 
@@ -54,8 +56,8 @@ class EscapeStep(ABC):
         Returns
         -------
         array of shape (counts, width)
-            For the last ``width`` values of m. The first columns of the arguments are needed only
-            as what is left of those once some defectives have escaped.
+            The risks for the last ``width`` values of m. The risk at m before the step depends on
+            those at m - ``max_escapes`` to m after it, which is why the arguments are wider.
         """
 
     def weights(self, theta: float) -> Weights:
@@ -125,9 +127,14 @@ class Unit(EscapeStep):
 
 
 class HiddenBlock(EscapeStep):
-    """A finished block of N, or the ``size`` units of one that end a shipment, with k defectives.
+    """A block of N = ``block`` units that Nature makes before its sample is drawn at random.
 
-    With chance 1 - k/N all k escape. Otherwise k - 1 do if the remainder ``passes``, or none.
+    She chooses the number k of defectives. With chance 1 - k/N the sample is good, and all k
+    escape. Otherwise the sample is rejected. Then k - 1 escape if the rest of the block goes out
+    uninspected (``passes``), and none escape if it does not.
+
+    ``size`` is N, unless the shipment ends within the block. It is then the number of the block's
+    units that are in the shipment, and k counts the defectives among those.
     """
 
     def __init__(self, size: int, block: int, passes: bool) -> None:
@@ -162,10 +169,10 @@ class HiddenBlock(EscapeStep):
 
 
 class FloodedPart(EscapeStep):
-    """``size`` defectives, which hold their block's sample with chance ``inside``.
+    """The ``size`` units of a block that lie within the shipment, when all of them are defective.
 
-    If the sample lies in the other part of the block, outside the shipment, Nature chooses whether
-    it is accepted or rejected.
+    The block's sample is one of these units with chance ``inside``. If it lies in the other part of
+    the block, outside the shipment, Nature chooses whether it is accepted or rejected.
 
     For the part that begins a shipment, no case with good units in it is needed. If one of these
     units were good, Nature would do at least as well with a shipment that begins one unit later in
@@ -223,10 +230,11 @@ class SeenBlock(EscapeStep):
 
 
 class SteadyBlock(EscapeStep):
-    """``size`` units of a block from a steady process, which hold its sample with some chance.
+    """A block from a steady process, or the ``size`` units of one that lie within the shipment.
 
-    The verdict is independent of the other units. Their defectives are Binomial(size - 1, p) if
-    the sample is ``inside``, and Binomial(size, p) if not.
+    The block's sample is one of these units with chance ``inside``. Whether it is rejected is
+    independent of the unsampled units. The number of defectives among those is Binomial(size - 1,
+    p) if the sample is one of the ``size`` units, and Binomial(size, p) if it is not.
     """
 
     def __init__(self, size: int, passes: bool, p: Fraction, inside: float = 1) -> None:
@@ -257,14 +265,20 @@ class SteadyBlock(EscapeStep):
 
 
 class SampledAlready(SteadyBlock):
-    """The rest of a block whose sample was taken in line, with whichever verdict is worse."""
+    """The last units of a block, when its in-line sample was taken before the shipment began.
+
+    The risk is the greater of those after an accepted sample and after a rejected one.
+    """
 
     def risk(self, skipped: Floats, accepted: Floats, rejected: Floats) -> Floats:
         return np.maximum(self._passed(accepted), self._passed(rejected))
 
 
 def own_sample(sampling: Sampling, p: Fraction | None, size: int) -> EscapeStep:
-    """A whole step, or ``size`` units that are sampled as a block of their own."""
+    """The step for ``size`` units that are sampled by themselves, as one unit or as one block.
+
+    This is either a whole step of the level, or a block that is cut short and has its own sample.
+    """
     if size == 1:
         return Unit(Fraction(1) if sampling.in_blocks else sampling.level.f, p)
     passes = sampling.level.remainder == "pass"

@@ -4,7 +4,10 @@ With t units to go, the most that Nature can expect from state j is V_0 = 0 and
 
     V_t(j) = max over decisions k of (w_jk - g w'_jk + sum over m of q_jm(k) V_{t - units}(m)),
 
-where a step uses up one unit, or one block. A steady process is a model with one decision.
+where a step uses up one unit, or one block. In White's notation, w is the expected number of
+defectives that go out in the step, w' that of all the units that go out, and q the chance of moving
+to state m. The constant g is a trial value of the outgoing quality, or 0 to maximise w alone. A
+steady process is a model with one decision.
 """
 
 from collections.abc import Sequence
@@ -33,7 +36,9 @@ MAX_WORK = 10**10  # units times pairs of state and decision
 MAX_HELD = 10**8  # entries of a table kept in memory
 MAX_BLOCK = 10**4
 PROGRESS_EVERY = 1024  # units; moving the bar costs about as much as a step
-FEW_ENTRIES = 5000  # a product with a sparser matrix costs little more than the call
+# A matrix is squared only while it has fewer nonzero entries than this. Multiplying by such a
+# matrix takes little longer than the call to scipy itself.
+FEW_ENTRIES = 5000
 
 Total = Literal["w", "w_prime", "inspected"]  # fields of a Step
 
@@ -120,8 +125,9 @@ class MeanInduction:
     ) -> list[float]:
         """The expected ``totals`` of the whole run, from the plan's start.
 
-        Nature maximises the first, less ``g`` times the second. Her choices are written to
-        ``decisions``, by units left and state.
+        Nature maximises the first total minus ``g`` times the second. If ``decisions`` is given, it
+        must have shape (n, states), and entry (t - 1, j) is set to her choice in state j with t
+        units to go.
         """
         if self.run.p is not None and self._longest == 1:
             return self._by_squaring(*self._steps(1, totals))

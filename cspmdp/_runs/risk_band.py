@@ -10,8 +10,10 @@ import numpy as np
 
 from .._base.extended_float import Floats
 
-# Outside the band a risk counts as 1 or 0. Each unit adds at most these errors to the result.
-CERTAIN = 1 - 1e-15  # a few roundings from 1, which chances that add up to 1 may miss
+# A risk of at least CERTAIN is stored as 1, and one of at most NEGLIGIBLE as 0. So trimming adds an
+# error of at most 1e-15 or 1e-30 for each unit. CERTAIN is below 1 because chances that should add
+# up to 1 can fall short of it by a few rounding errors.
+CERTAIN = 1 - 1e-15
 NEGLIGIBLE = 1e-30
 
 

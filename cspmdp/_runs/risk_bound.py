@@ -4,10 +4,13 @@ Given multiplicative potentials phi and gamma for some theta > 0, the bound
 
     V_t(j, m) <= C phi(j) exp(gamma t - theta (m + 1))
 
-passes from each step of the induction to the one before. So does the same bound on the rise
-V_t - V_{t-1}, which is the sharper where escapes are rare. C comes from the end of the shipment or,
-better, from the exact risks of its last units. The book's notes have the proof, under "The bound
-for a very large shipment".
+holds with t units to go if it holds with fewer. Here V is the risk that ``risk_induction`` defines.
+So the constant C need only make the bound true at the end of the shipment. A smaller C often does
+if the exact risks of the shipment's last units are known.
+
+The same argument bounds the *rise* V_t - V_{t-1}, which is what one more unit adds to a risk. Where
+escapes are rare, an exact risk plus the bounds on all later rises gives a tighter bound. The book's
+notes have the proof, under "The bound for a very large shipment".
 """
 
 import math
@@ -33,12 +36,15 @@ class Exponential(NamedTuple):
 
 
 class Chernoff:
-    """Bounds on the risk of the search's n units, helped by all that ``induction`` has covered."""
+    """Chernoff bounds on the risk of a shipment of ``search.n`` units.
+
+    Any risks that ``induction`` has already computed are used to lower the constant C.
+    """
 
     def __init__(self, search: PotentialSearch, induction: RiskInduction) -> None:
         self._search, self._induction = search, induction
         self._blocks = [s.step for s in induction.stages if s.step.size > 1]
-        self._offsets: dict[float, float] = {}  # by theta, where phi is 1
+        self._offsets: dict[float, float] = {}  # for each theta, log C + gamma n
 
     def _offset(self, potentials: Potentials) -> float:
         # At the end of the shipment C = 1, but a last block that is cut short may escape whole.
@@ -59,7 +65,7 @@ class Chernoff:
         return Exponential(theta, float(self._offsets[theta] + log_phi + first_block))
 
     def bounds(self, any_state: bool) -> tuple[Exponential, ...]:
-        """The bound for every theta tried so far. Each is the best for some risk."""
+        """The bound for every theta tried so far. Which of them is least depends on m."""
         return tuple(self._bound(theta, any_state) for theta in self._search.found)
 
     def escapes(self, theta: float, risk: float) -> float:

@@ -19,7 +19,10 @@ from .stages import RiskStage
 
 
 class BinomialRisks(NamedTuple):
-    """The risks of ``units`` that begin during sampling, at the rate ``f``."""
+    """The risks of a shipment of ``units`` units that begins during sampling at the rate ``f``.
+
+    ``screening`` is the number of units that are inspected in full after each rejection.
+    """
 
     units: int
     screening: int

@@ -83,7 +83,8 @@ class RiskInduction:
                 reach[target] = max(reach[target], stage.step.size)
         # A move enters a stage at count 0, so that row has a history of its own.
         self._entries = [BandHistory(1, units) for units in reach]
-        # The risks at all of a stage's counts or, if it is crossed, on entering the next stage.
+        # Each stage has a second history, of the risks at all its counts. For a stage that is
+        # crossed in one step, this history holds the risks on entering the next stage instead.
         self._own = [BandHistory(1 if s.is_crossed else s.counts, s.stride) for s in stages]
         self._crossed = [h for h, stage in zip(self._own, stages, strict=True) if stage.is_crossed]
         self._waits = {j: WaitEscapes() for j, stage in enumerate(stages) if stage.is_unit_wait}

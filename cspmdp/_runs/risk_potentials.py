@@ -19,12 +19,19 @@ from .._base.extended_float import Floats
 from .escapes import Weights
 from .stages import RiskStage
 
-# The inequality must hold by this much for each unit of a step. It is 45 roundings, which cover
-# those of the weights, and those of gamma * n and theta * m in the bound's exponent.
+# A solution is accepted only if the inequality holds with this relative margin for each unit of a
+# step. The margin is 45 machine epsilons. That covers the rounding errors in the weights, and those
+# in gamma * n and theta * m in the bound's exponent.
 MARGIN = 1e-14
-GROWTH_ERROR = 0.02  # in gamma * n, so the search gives away about 2% of the risk
-MAX_EXPONENT = 300  # of a weight or a potential, whose product must stay below exp(709)
-SPARE_ROUNDS = 30  # of policy iteration; a gamma that needs more counts as too small
+# Bisection stops when gamma * n is known to within this much. The bound is proportional to
+# exp(gamma * n), so stopping there makes it at most about 2% larger.
+GROWTH_ERROR = 0.02
+# A weight or a potential may be at most exp(MAX_EXPONENT). The product of two then stays below
+# exp(709), where floats overflow.
+MAX_EXPONENT = 300
+# Policy iteration gets this many rounds, plus two for each stage. If it needs more, gamma is
+# treated as too small.
+SPARE_ROUNDS = 30
 
 
 class Potentials(NamedTuple):
@@ -60,9 +67,11 @@ class PotentialSearch:
         self._units = np.array([float(stage.step.size) for stage in stages])[self._stage]
         self._cleared = first[[stage.on_clear for stage in stages]][self._stage]
         own, rejected = np.arange(self._ends[-1]), first[[stage.on_defect for stage in stages]]
-        self._to_clear = self._ends[self._stage] - own  # good samples
+        self._to_clear = self._ends[self._stage] - own  # good samples needed to clear the stage
         accepted = np.where(self._to_clear > 1, own + 1, self._cleared)
-        self._targets = np.array([own, accepted, rejected[self._stage]])  # as in Weights
+        # Shape (3, states): the next state after a skipped unit, an accepted sample and a rejected
+        # one, which is the order of the fields of Weights.
+        self._targets = np.array([own, accepted, rejected[self._stage]])
 
     def potentials(self, theta: float) -> Potentials:
         """Potentials with nearly the least gamma, found by bisection."""
@@ -114,7 +123,8 @@ class PotentialSearch:
             most = discount * (self._best(groups, solved) * solved[self._targets]).sum(axis=0)
             if np.all(most <= solved * (1 - MARGIN * self._units)):
                 return solved
-            if np.allclose(solved, phi, rtol=MARGIN, atol=0):  # settled, but not provably
+            # The iteration has converged, but the inequality does not hold with the margin.
+            if np.allclose(solved, phi, rtol=MARGIN, atol=0):
                 return None
             phi = solved
         return None
@@ -128,10 +138,12 @@ class PotentialSearch:
         return best
 
     def _by_clearing(self, groups: list[_StateGroup], discount: Floats, phi: Floats) -> Floats:
-        """What each state is worth if Nature takes decision 0 until the level is cleared.
+        """Shape (states,): the values if Nature takes decision 0 until the level is cleared.
 
-        Policy iteration starts each round from these values where they are higher. Otherwise the
-        news that clearing pays would spread back through a level at only one count in each round.
+        Decision 0 makes every sample good, or is the only decision of a steady process. Policy
+        iteration starts each round from these values where they exceed ``phi``. Without them, a
+        round would improve the decision at only one more count of a level, working back from its
+        last count.
         """
         skipped, accepted, _ = first = np.empty(self._targets.shape)
         for states, weights in groups:

@@ -14,16 +14,23 @@ from .stages import RiskStage, units_surely_screened
 
 MAX_UNITS = 10**9
 MAX_EXACT = 50_000  # units
-MARGIN = 1.01  # blocks that run on across the ends make the bands a little wider
+# The limits on resources are raised by this factor, because the bands of risks are a little wider
+# when blocks may cross the ends of the shipment.
+MARGIN = 1.01
 USUAL_RESOURCES = Resources(updates=MARGIN * 5e9, stored=MARGIN * 5e7)  # some seconds, and 400 MB
-# Within both of these sizes time is not limited, and 1 GB is allowed: 50 states with blocks of 250.
+# If the shipment and the plan are both within these sizes, the induction has no limit on its time
+# and may use 1 GB. That is enough memory for 50 states with blocks of 250 units.
 SURELY_EXACT_UNITS, SURELY_EXACT_STATES = 10_000, 60
 FULL_RESOURCES = Resources(updates=math.inf, stored=MARGIN * 125e6)
 MAX_BOUNDED_STATES = 50_000
 
-RISK_ROUNDING = 1e-10  # relative; a few roundings for each of MAX_EXACT units stay below it
-LEFT_OUT = MAX_UNITS * NEGLIGIBLE  # absolute; what the bands drop, were every unit to add it
-SHARP = 1.06  # a bound within this factor of the mean gains too little from the induction
+# A bound on the relative error of a risk, from a few rounding errors in each of MAX_EXACT units.
+RISK_ROUNDING = 1e-10
+# A bound on the absolute error from storing tiny risks as 0, which can happen at every unit.
+LEFT_OUT = MAX_UNITS * NEGLIGIBLE
+# If Chernoff's bound alone gives a limit within this factor of the mean number of escapes, the
+# induction could lower it only a little, and is not run.
+SHARP = 1.06
 
 
 class RiskTable(NamedTuple):
@@ -146,7 +153,8 @@ def bounded_risks(
     theta = whole.best_theta(allowed)
     if induction.exact and induction.covers_a_step:
         rises = ChernoffOnRises(search, induction)
-        rises.best_theta(allowed / 2, theta)  # the other half is for the units covered
+        # Half of the allowed risk is left for the units that the induction has covered.
+        rises.best_theta(allowed / 2, theta)
 
     def bounded(max_escapes: int, covered: RiskTable, any_state: bool) -> Bounded:
         on_rises = rises.bounds(any_state) if rises else ()

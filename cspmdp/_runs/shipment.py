@@ -17,7 +17,9 @@ from .short_run import OWN_SAMPLE, process_assumptions
 from .stages import stages
 
 SMALLEST_RISK = 1e-15  # far above what the induction leaves out
-SMALLEST_CONFIDENCE = 1e-6  # a risk near 1 has ten digits, so four are left for 1 - risk
+# A risk has about ten correct digits. At this confidence the risk is so near 1 that 1 - risk has
+# only four.
+SMALLEST_CONFIDENCE = 1e-6
 
 DESIGNATED = "The run or shipment is consecutive units, designated before they are made."
 STARTS = {
@@ -108,11 +110,12 @@ def shipment(
     plan : Plan
         For single units, under any way of sampling and with any delay.
     n : int
-        Units submitted, at most 10**9; fewer go out if some are discarded. The answer is exact
-        at every size for CSP-1 under probability sampling, any process and prompt results.
-        Otherwise it is exact for 10,000 units of a plan with 60 states, if it fits in 1 GB; with
-        blocks of hundreds that can take minutes. It stays exact for up to 50,000 units,
-        5 * 10**9 updates of the induction or 400 MB, and is then a proved upper bound.
+        Units submitted, at most 10**9; fewer go out if some are discarded. The answer is exact at
+        every size for CSP-1 with probability sampling and prompt results, if ``p`` is not given.
+        Otherwise it is exact for up to 10,000 units of a plan with up to 60 states, if the work
+        fits in 1 GB; with blocks of hundreds that can take minutes. A larger problem is exact if it
+        has at most 50,000 units, and needs at most 5 * 10**9 updates of the induction and 400 MB.
+        Beyond these limits the answer is a proved upper bound.
     confidence : Fraction, float or str
         From 1e-6 to 1 - 1e-15. One below a half gets a warning.
     p : Fraction, float or str, optional

@@ -26,8 +26,8 @@ from .stages import stages
 MAX_UNITS = 10**7
 MAX_ROUNDS = 100  # of Dinkelbach's method, which converges faster than linearly
 SETTLED = 1e-10  # a relative rise in the ratio this small is rounding, summed over the run
-# The rule is found this far below the worst ratio, relatively. At the ratio itself, a rule that
-# passes nothing would tie with the best.
+# Nature's rule is found by maximising w - g w', with g below the worst ratio w / w' by this share.
+# At the ratio itself the maximum is 0, so a rule that lets no units out would tie with the best.
 BELOW = 10 * SETTLED
 
 FROM_THE_START = "The run begins at the plan's start."

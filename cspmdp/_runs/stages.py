@@ -125,8 +125,9 @@ def stages(compiled: CompiledPlan, n: int, p: Fraction | None, runs_on: bool) ->
         # All counts from which the level cannot be cleared within n units have the same risks, so
         # only one of them is kept.
         counts = min(level.i, math.ceil(n / step.size) + 1)
-        # Under full inspection, a wait has a fixed length. So has a screening against Nature, if a
-        # defective would only restart it, because she then submits none.
+        # Two kinds of fully inspected stage last a fixed number of units, and so become one step.
+        # One is a wait. The other is a screening level that a defective would only restart, when
+        # Nature chooses the units: she gains nothing from a defective there, so she submits none.
         if level.f == 1 and (sampling.waits or (p is None and level.on_defect == name)):
             counts, step = 1, ScreeningRun(min(level.i, n))
         moves = index[level.on_clear], index[level.on_defect]

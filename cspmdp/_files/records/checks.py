@@ -20,9 +20,10 @@ _REMARKS = re.compile("(note|comment|remark)s?")
 
 
 def check_quantities(table: RecordTable) -> None:
-    """Refuse rows that count the defectives among many units, and note a verdict on many at once.
+    """Refuse a record whose rows give counts of defectives, and note rows that may be whole lots.
 
-    The user overrules the refusal by naming the units' column, or by ``--unit-column none``.
+    There is no refusal if a column is known to identify the units, if the user gave ``--unit-column
+    none``, or if the results have a heading such as "Result".
     """
     results, sizes = table.result_column, table.having(Role.QUANTITY)
     filled = list(filter(None, results.sample))
@@ -50,7 +51,11 @@ def _of_good_units(table: RecordTable, column: Column) -> Iterator[str]:
 
 
 def check_other_results(table: RecordTable) -> None:
-    """Look in the other columns for failures among the units that were read as good."""
+    """Look in the other columns for failures among the units that were read as good.
+
+    Such failures suggest that the results were taken from the wrong column. So the check is skipped
+    if the user named that column.
+    """
     chosen = table.result_column
     all_good = 1 not in table.results
     for column in table.having(Role.GROUP):

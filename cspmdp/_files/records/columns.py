@@ -1,7 +1,7 @@
 """What each column of a record holds, going by its heading and its first rows.
 
-A column's role decides which checks read it. A role is given where most cells fit it, and never
-needs all to, so that one odd cell cannot turn a check off.
+A column's role decides which checks read it. It is enough that most of the cells fit a role, so
+that one faulty cell cannot turn a check off.
 """
 
 import re
@@ -19,7 +19,9 @@ from ..codings import code
 from .layout import FAILURES_HEADING
 from .times import HOUR, Times, read_times
 
-MOSTLY = 0.75  # of a column must fit, since a few cells may be faulty and a few rows moved
+# The share of a column's cells that must fit a pattern. It is below 1 because a few cells may be
+# faulty, and a few rows out of order.
+MOSTLY = 0.75
 _FEW = 30  # distinct values, in a column that groups the rows
 _TIMES_TRIED = 40  # cells that are read to see whether a column holds times
 
@@ -48,7 +50,8 @@ _SIZE = re.compile(
 _DATE_HEADING = re.compile(".*(date|datum)|fecha|日期")
 _CLOCK_HEADING = re.compile("(start|end)?time|zeit|时间")
 _TIME_HEADING = re.compile(f"{_DATE_HEADING.pattern}|{_CLOCK_HEADING.pattern}|.*(datetime|stamp)")
-# Signs of a time in a cell that cannot be read as one. The first will do under any heading.
+# Two patterns suggest that an unreadable cell is meant as a time. _LIKE_A_TIME counts under any
+# heading, and the looser _MAY_BE_A_TIME only under a heading such as "Date" or "Time".
 _LIKE_A_TIME = re.compile(
     r"(?<![0-9A-Fa-f:])\d\d?:\d\d(:\d\d)?(?![:\d])|^\d\d?\W+[^\W\d]{3,}\D+(19|20)\d\d\b"
 )  # 6:04 but not a MAC address, or 9. März 2026
@@ -130,7 +133,7 @@ class Column:
 
 
 def is_most(count: int, total: int) -> bool:
-    """Whether ``count`` is three quarters of ``total``, or two out of three."""
+    """Whether ``count`` is at least three quarters of a positive ``total``, or is 2 out of 3."""
     return total > 0 and count >= min(MOSTLY * total, max(total - 1, 2))
 
 
@@ -138,7 +141,8 @@ def classify(heading: str, sample: list[str]) -> tuple[Role, bool]:
     """The first role that fits a column's ``sample``, and whether its ``heading`` declares it."""
     heading, cells = code(heading), list(filter(None, sample))
     values, steps = set(cells), steps_in(sample)
-    of_measure = heading == "unit" and not re.search(r"\d", "".join(values))  # such as "pcs"
+    # A column headed "Unit" that has no digits holds a unit of measure, such as "pcs".
+    of_measure = heading == "unit" and not re.search(r"\d", "".join(values))
     if _IDENTIFIER.fullmatch(heading) and values and not of_measure:
         of_a_product = heading in ("barcode", "条码") and 50 * len(values) < len(cells)
         return Role.IDENTIFIER, len(values) > 1 and not of_a_product
@@ -163,15 +167,17 @@ def classify(heading: str, sample: list[str]) -> tuple[Role, bool]:
     if goes_one_way or (many and _are_names(cells)):
         return Role.IDENTIFIER, False
     measured = sum(bool(re.fullmatch(r"[+-]?\d*[.,]\d+", cell)) for cell in cells) > 1
-    few = len(values) <= _FEW or 2 * sample.count(mode(sample)) > len(sample)  # or one usual value
+    # A column groups the rows if it has few values, or if one value fills over half of its cells.
+    few = len(values) <= _FEW or 2 * sample.count(mode(sample)) > len(sample)
     return Role.OTHER if measured or not few else Role.GROUP, False
 
 
 def _are_names(cells: list[str]) -> bool:
     """Whether cells with many different values look like serial numbers, or other names of units.
 
-    A third must mix letters and digits, or be long numbers. No more is asked, since names drawn at
-    random often do neither, as AFCD and 1234 show. Many codes of one length will do as well.
+    They do if at least a third of them mix letters and digits, or are long numbers. The share is
+    low because names drawn at random often do neither, as AFCD and 1234 show. They also do if there
+    are many different codes, most of which have the same length.
     """
     tally = Counter(cells)
     serials = {value: times for value, times in tally.items() if _SERIAL.fullmatch(value)}
@@ -183,7 +189,10 @@ def _are_names(cells: list[str]) -> bool:
 
 
 def _holds_times(heading: str, sample: list[str]) -> bool:
-    """Whether most cells are times, or should be: that they cannot be read then gets a note."""
+    """Whether most cells are dates or times, or look as if they are meant to be.
+
+    A column of unreadable times counts too, so that the user can be told that it was not checked.
+    """
     filled = list(filter(None, sample))
     cells = filled[:: -(-len(filled) // _TIMES_TRIED)]  # spread over the sample
 
@@ -198,7 +207,8 @@ def _holds_times(heading: str, sample: list[str]) -> bool:
         return is_headed or not (is_serial and most_have(re.compile(r"^\d{8}[-_]?\d*$")))
     if is_headed and most_have(_MAY_BE_A_TIME):
         return True
-    return 2 * len(filled) > len(sample) and most_have(_LIKE_A_TIME)  # fewer are remarks
+    # If half of the cells or more are empty, the others are taken for remarks that mention a time.
+    return 2 * len(filled) > len(sample) and most_have(_LIKE_A_TIME)
 
 
 def times_in(heading: str, cells: list[str]) -> Times:
@@ -209,7 +219,8 @@ def times_in(heading: str, cells: list[str]) -> Times:
             if pattern.fullmatch(code(heading)):
                 padded = (cell.strip().zfill(6) if cell else "" for cell in cells)
                 times = read_times([mark.join((one[:2], one[2:4], one[4:])) for one in padded])
-                if times.readable >= 0.95 * sum(map(bool, cells)):  # a plain counter has far fewer
+                # Of the six-digit numbers in a plain counter, far fewer than 95% are valid times.
+                if times.readable >= 0.95 * sum(map(bool, cells)):
                     return times
     return read_times(cells)
 
@@ -260,10 +271,10 @@ def may_number(heading: str, steps: list[int]) -> bool:
 
 
 def counts_rows(column: Column) -> bool:
-    """Whether a column may only number the file's rows, as many exports do.
+    """Whether a column might be no more than the row numbers that many programs add on export.
 
-    Such numbers go up by one whatever the order of the units, and even where a unit has two rows.
-    So they are no evidence of either.
+    Such numbers change by one in each row whatever the order of the units, and even where a unit
+    has two rows. So they neither confirm the order nor rule out retests.
     """
     are_plain = not column.declared and column.sample[0][:1].isdigit()
     return are_plain and set(steps_in(column.sample)) in ({1}, {-1})

@@ -1,11 +1,12 @@
 """Finding a record's column of results, and the row at which its units start.
 
-The column is the one that holds results (:func:`_results_column`). Above the units there may be a
-title and a header, so they start at the first of these signs that the file gives:
+:func:`_results_column` chooses the column, unless the user has named it. Above the units there may
+be a title and a header. Three signs of where the units start are tried, in this order:
 
-1. below a heading that is known, such as "Result" or the one that ``--column`` names;
-2. where some other column takes on the shape that it keeps, such as 9/9/9 for a date;
-3. at the first result.
+1. They start below a known heading, such as "Result" or the one that ``--column`` names.
+2. They start at the first row in which another column has its usual *shape*. A shape is the pattern
+   of numbers and words that the units' rows share in a column, such as 9/9/9 for a date.
+3. They start at the first result.
 
 Where a row could be a heading or a unit, the user is asked.
 """
@@ -50,7 +51,10 @@ class Choices:
 
 @dataclass(frozen=True)
 class Header:
-    """The row just above the units, with a cell for every column. With none, its line is 0."""
+    """The row just above the units, with a cell for every column.
+
+    If the file has no header, this is a row of empty cells whose line number is 0.
+    """
 
     rows: Rows
     row: FileRow
@@ -99,7 +103,7 @@ def find_layout(rows: Rows, choices: Choices) -> tuple[int, Header]:
         start = heading + 1
         while start < len(top) and _continues_header(column, start):
             start += 1
-    elif not column.with_results:  # the coding will name the values that it cannot read
+    elif not column.with_results:  # no known result; `interpret` will report the values
         start = int(bool(choices.header or top[1:] and _PART_OF_A_HEADING.search(column.codes[0])))
     else:
         start = _first_in_shape(column) if column.shapes else _first_result(column)
@@ -113,7 +117,7 @@ def find_layout(rows: Rows, choices: Choices) -> tuple[int, Header]:
 
 
 def pattern_of(cell: str) -> str:
-    """A cell with 9 for each number and a for each word."""
+    """A cell with "9" in place of each number and "a" in place of each word: "a-9" for SN-0042."""
     return re.sub(r"[^\W\d]+", "a", re.sub(r"(?:^[+-])?\d+(?:[.,]\d+)*", "9", cell))
 
 
@@ -134,13 +138,18 @@ class _Top:
         self.rows, self.place, self.coding = rows, place, coding
         self.codes = [code(row.cell(place)) for row in rows]
         self.values = [value for value in self.codes if value not in coding.blanks]
-        # Besides the usual and the named codes, a factory's own are known by being commonest.
+        # A value counts as a result if it is a usual word or code, or if the user named it. So do
+        # the column's two commonest values, if they are repeated, since a factory may have its own
+        # codes.
         common = {value for value, times in Counter(self.values).most_common(2) if times > 1}
         self.results = (USUAL | coding.marks | common) - coding.blanks - {""}
         self.with_results = [j for j, value in enumerate(self.codes) if value in self.results]
 
     def below(self, j: int) -> set[str]:
-        """The codes below a row's cell, which may be a heading that is merged over two rows."""
+        """The set of codes in this column below row ``j``.
+
+        If the next row has the same code it is skipped, as a heading may be merged over two rows.
+        """
         merged = self.codes[j + 1 : j + 2] == [self.codes[j]]
         return set(self.codes[j + 1 + merged :])
 
@@ -158,7 +167,9 @@ class _Top:
         :func:`pattern_of` writes them: "a-9" for SN-0042. They come from the last 20 rows that hold
         a result. Only patterns with a number are kept, as a heading or a total could match a word.
         """
-        first, *units = self.with_results or [0]  # which may be a heading, on one row or two
+        # The first cell that looks like a result may be a heading, on one row or merged over two.
+        # So its row is not used as an example of a unit's row, unless there is no other.
+        first, *units = self.with_results or [0]
         if units[2:] and self.codes[first] not in self.below(first) | USUAL:
             units = [j for j in units if self.codes[j] != self.codes[first]]
         typical = [self.rows[j] for j in (units or self.with_results)[-20:]]
@@ -171,7 +182,11 @@ class _Top:
 
 
 def _fullest_row(top: list[FileRow], holding: str = "") -> int:
-    """The likeliest header. A title may repeat a heading, but it fills fewer cells."""
+    """The index of the likeliest header: the row near the top with the most filled cells.
+
+    Rows that have the heading ``holding`` are preferred. A title may have that text too, but it
+    fills fewer cells than the header does.
+    """
     places = range(len(top[:TITLE_ROWS]))
     found = [j for j in places if holding and top[j].places(holding)]
     return max(found or places, key=lambda j: sum(map(bool, top[j].cells)))
@@ -195,7 +210,9 @@ def _results_column(rows: Rows, columns: list[_Top]) -> int:
 
     found = list(filter(holds_results, columns))
     found = list(filter(is_as_expected, found)) or found
-    if len(usual := headed(RESULT_HEADING)) == 1:  # it settles a tie, and casts doubt on any other
+    # If just one column has a heading such as "Result", it is chosen when it is among those found.
+    # If only other columns were found, it joins them, so that the user is asked.
+    if len(usual := headed(RESULT_HEADING)) == 1:
         found = usual if usual[0] in found else usual + found
     if len(found := found or headed(FAILURES_HEADING) or columns) == 1:
         return found[0].place
@@ -213,10 +230,13 @@ def _known_heading(column: _Top) -> int | None:
     for j, value in enumerate(column.codes[:TITLE_ROWS]):
         rest, above = column.below(j), sum(v in USUAL for v in column.codes[:j])
         if RESULT_HEADING.fullmatch(value):
-            # A wide title may hold one cell that reads as a result. More than that are units.
+            # In a file of several columns, one cell above the heading may read as a result and yet
+            # belong to a title. Any more results above it are taken to be units, so this row is not
+            # the header.
             return j if above <= any(row.cells[1:] for row in column.rows) else None
         in_codes = rest & TWO_WAY or any(map(str.isdigit, rest - column.coding.marks))
-        is_word = value in VERDICTS - {"p"} or FAILURES_HEADING.fullmatch(value)  # P goes with F
+        # P is left out: above F, which is also a two-way code, it is a pass and not a heading.
+        is_word = value in VERDICTS - {"p"} or FAILURES_HEADING.fullmatch(value)
         if is_word and in_codes and not rest & VERDICTS:
             return None if above else j
     return None
@@ -281,6 +301,8 @@ def _check_start(rows: Rows, column: _Top, start: int) -> list[str]:
         return [f"{place} is unlike the rows below, so it was taken for a title; {advice}"]
     words = re.findall(r"[^\W\d]+", cell.casefold())
     mistyped = not words or values & set(words) or get_close_matches(above, values, cutoff=0.5)
-    if mistyped or len(values | expected) < 2:  # or it may be the only failure
+    # Ask if the cell above may be a mistyped result. Ask too if the units have only one value,
+    # since that cell may then be the only failure.
+    if mistyped or len(values | expected) < 2:
         raise doubt(start - 1)
     return [f"{place}: {shown(cell)} is no result, so it was taken for a heading; {advice}"]

@@ -37,7 +37,9 @@ def find_numbers(table: RecordTable, needed: bool) -> Column | None:
         only_names = not steps or (table.choices.repeats and not may_number("", steps))
         return None if only_names and not needed else given
     headed = []  # the columns with a heading such as "Unit" or "Serial"
-    possible = {}  # those that may number the units, by their steps, so that a copy counts once
+    # The columns that may number the units. The key is the differences between successive numbers,
+    # so that two columns with the same differences count as one.
+    possible = {}
     likely = []  # those of the possible ones that mostly go by ones, or are headed "No."
     for column in [] if table.unnumbered else table.having(Role.IDENTIFIER):
         heading, steps = code(column.heading), steps_in(column.cells[:SAMPLE_ROWS])
@@ -96,7 +98,9 @@ def checked_numbers(
         left_out = (unit.number for unit in every if unit and unit.number not in own)
         if any(units[0] < number < units[-1] for number in left_out):
             if not needed:
-                return None  # one series that runs across the streams
+                # The numbers count the units of all the streams together, so a gap in the chosen
+                # rows is another stream's unit and not a missing one.
+                return None
             raise InputError(
                 f"{table.rows.path}: rows that --where leaves out have numbers in the gaps of "
                 f"{column}, so the gaps may not be uninspected units; name the column with "
@@ -144,14 +148,16 @@ def check_jumps(table: RecordTable, units: list[int]) -> None:
     j, usual = max(gaps, key=gaps.__getitem__), median_low(gaps.values())
     fault = f"{table.where(j)}: the numbering jumps from {units[j - 1]} to {units[j]}"
     advice = f"number the units without jumps, or {_EVERY_UNIT}"
-    # A plain counter may happen to start like a date, but then its waits are as long within a day.
+    # A plain counter may happen to start like a date. But then its gaps within a supposed day are
+    # about as long as those between days, so only a much longer gap is refused.
     within_a_day = (gap for k, gap in gaps.items() if not is_new_day(k))
     if is_new_day(j) and gaps[j] > 2 * max(within_a_day, default=10) and not table.unit_column:
         raise InputError(
             f"{fault}, like a date and a daily counter; {advice}. If the numbers between are "
             "units, name the column with --unit-column"
         )
-    # A wait of 30 times the median has a chance of 2^-30 under probability sampling.
+    # Under probability sampling at one rate the gaps between samples are geometric, so a gap of
+    # over 30 times the median has a chance of about 2^-30.
     if is_new_day(j) or (gaps[j] >= 100 and (gaps[j] > 30 * usual or units[j] % 1000 == 1)):
         table.note(
             f"{fault}, and those between were counted as uninspected units; if wrongly, {advice}"

@@ -28,10 +28,13 @@ def _best_times(table: RecordTable) -> SortKeys | None:
 
 
 def check_times(table: RecordTable) -> bool:
-    """Check the order of the rows by their times, and return whether those settle all of it.
+    """Check the order of the rows by their times.
 
     A record with the newest row first is refused. A few times that go backwards get only a note,
     since clocks are reset and units overtake each other.
+
+    Returns True if every row has a readable time that is later than the one above. Where the times
+    have no dates, a fall of over 12 hours is taken to be the next day.
     """
     keys = _best_times(table)
     settled = keys is not None and _check_keys(table, keys)

@@ -17,7 +17,9 @@ from .table import RecordTable
 
 MAX_MEGABYTES = 200
 MAX_VALUES = 1000  # different ones among the results
-_FORGOTTEN = 0.05  # so large a share of blank results may be oversights, not uninspected units
+# Up to this share of blank results may be oversights. With more than that, and more than one, the
+# record is taken to have a row for every unit, whether it was inspected or not.
+_FORGOTTEN = 0.05
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,10 @@ class Record:
     notes: list[str]
 
     def line_of(self, unit: int, first_unit: int) -> int | None:
-        """Where a unit stands in the file, if it does. Unnumbered rows start at ``first_unit``."""
+        """The line or row of the file that lists this unit, or None if none does.
+
+        If the file has no unit numbers, its rows are numbered consecutively from ``first_unit``.
+        """
         if self.units is None:
             index = unit - first_unit
             return self.lines[index] if index < len(self.lines) else None
@@ -63,7 +68,10 @@ class Record:
 
 
 def read_record(path: PathLike, choices: Choices, *, complete: bool) -> Record:
-    """Read a record, which must have a result for every unit if it is to be ``complete``."""
+    """Read and check a record.
+
+    With ``complete``, as for a backtest, a record that lacks a unit or a result is refused.
+    """
     rows = _open(path, choices)
     try:
         return _checked(RecordTable(rows, choices), complete)

@@ -52,7 +52,11 @@ def check_repeats(table: RecordTable, numbered: Column | None, rises: bool) -> N
 
 
 def _report(table: RecordTable, column: Column, repeats: dict[int, int], is_certain: bool) -> None:
-    """Refuse the first of ``repeats`` if it ``is_certain`` to be a unit's; or else give a note."""
+    """Report the first of ``repeats``, by an error or by a note.
+
+    It is an error if the column ``is_certain`` to identify the units, unless the user has said that
+    each row is another unit.
+    """
     j, first = next(iter(repeats.items()))
     fault = (
         f"{table.where(j)}: {shown(plain(column.cells[j]))} is repeated from "
@@ -89,7 +93,9 @@ def merge_repeats(table: RecordTable, rule: str) -> None:
     repeated = {column: found for column in columns if (found := _repeats(_names(column)))}
     if not columns or len(repeated) > 1:
         advice = "name it with --unit-column"
-        if table.unnumbered:  # the user may have been sent here from naming it, by a gap in it
+        # The error about a gap in the unit numbers advises --unit-column none. A user who followed
+        # that advice cannot also name the column, and so is told to change its heading instead.
+        if table.unnumbered:
             advice = "give it the heading Serial"
         raise InputError(f"for --repeats, which column identifies the units is unclear; {advice}")
     if not repeated:

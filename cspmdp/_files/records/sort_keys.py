@@ -84,7 +84,11 @@ class Steps:
 
 
 def numbers_in(cells: list[str]) -> Floats:
-    """Shape (cells,): decimals, or else unit numbers in the series of the first; NaN if neither."""
+    """Shape (cells,): the cells as numbers, with NaN for each one that cannot be read.
+
+    If one of the first 100 cells is clearly a decimal, all are read as decimals. Otherwise they are
+    read as unit numbers, which must have the same prefix as the first.
+    """
     # Three digits after the mark may be thousands, as in a unit number; any other count is decimal.
     if any(re.fullmatch(r"-?\d+[.,](\d\d?|\d{4,})", cell) for cell in cells[:100]):
         texts = (cell.strip().replace(",", ".") for cell in cells)
@@ -122,7 +126,10 @@ def _with_partner(table: RecordTable, chosen: Column) -> list[Column]:
             clocks.append(column)
 
     def partner(columns: list[Column]) -> list[Column]:
-        """The first with a value in most rows. One with few is a remark, as on a repair."""
+        """A list of the first column with a value in most rows, or an empty list.
+
+        A column that is mostly empty holds remarks, such as the time of a repair.
+        """
         return [one for one in columns if is_most(sum(map(bool, one.sample)), len(one.sample))][:1]
 
     if chosen in clocks:

@@ -15,7 +15,9 @@ from .evidence import Evidence
 from .layout import SAMPLE_ROWS, Choices, find_layout
 
 MAX_ROWS = 10**7
-_BATCH = 100  # rows added at once: quicker than one, and too few to wake the garbage collector
+# Rows are added this many at a time. That is quicker than one by one, and a larger batch would hold
+# enough objects to trigger Python's garbage collector.
+_BATCH = 100
 
 
 class RecordTable:

@@ -74,12 +74,19 @@ class Times:
 
     @property
     def has_clock(self) -> bool:
-        """Whether most cells give a time of day. Some programs write a date as its midnight."""
+        """Whether at least half of the readable cells give a time of day other than midnight.
+
+        Midnight does not count, because some programs write a plain date as 00:00 on that day.
+        """
         return 2 * int(np.count_nonzero(self.time_of_day)) >= self.readable > 0
 
     @property
     def has_date(self) -> bool:
-        """Whether they give a date. Some programs put a time of day on a date near 1900."""
+        """Whether the cells give a real date.
+
+        Dates up to about 1910 do not count, because some programs store a plain time of day with a
+        dummy date near 1900.
+        """
         seconds = next(iter(self.readings.values()), None)
         if not self.kind.has_date or seconds is None:
             return False
@@ -196,7 +203,8 @@ def _groups(cells: Sequence[str]) -> Iterator[_Group]:
     for pattern, count, rows in zip(numbered, counts, by_pattern, strict=True):
         if not count or len(pattern) > _LONGEST:
             continue
-        # A form can depend on the digits, as 20260313 does, so one faulty cell must not decide it.
+        # A form can depend on the digits: 20260313 is a date, but 90260313 is not. So if the
+        # group's first cell has no form, perhaps by a slip in typing, its last cell is tried.
         if form := form_of(cells[rows[0]]) or form_of(cells[rows[-1]]):
             windows = np.lib.stride_tricks.sliding_window_view(digits, count)
             yield _Group(form, rows, windows[starts[rows]])
@@ -275,11 +283,15 @@ def _dateutil_agrees(cells: Sequence[str], group: _Group, fields: Fields, second
 
 
 def _likely(readings: dict[DateOrder, Floats]) -> dict[DateOrder, Floats]:
-    """Of the orders of day, month and year, those that the column leaves in doubt.
+    """The readings that remain plausible, out of one for each order of day, month and year.
 
-    An order is dropped if it makes the record a year longer than another does: with the year
-    first, 09/03/26 and 11/03/26 are years apart. Of the rest, those that read most cells are kept.
-    The length comes first so that one faulty cell, such as 31/02/26, cannot make 31 the year.
+    An order is dropped if it reads no more than three quarters as many cells as another. It is also
+    dropped if it makes the record span at least a year more than another does: with the year first,
+    09/03/26 and 11/03/26 are years apart. Of the rest, those that read most cells are kept, and
+    identical readings are kept only once.
+
+    The spans are compared before that last step so that one faulty cell, such as 31/02/26, cannot
+    make 31 the year.
     """
     counts = {first: _count(seconds) for first, seconds in readings.items()}
     spans = {
