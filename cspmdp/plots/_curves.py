@@ -205,7 +205,7 @@ def tradeoff(
     step = 2 if is_narrow(ax) and len(plans) > 4 else 1  # or the first names would run together
     for n, x, y in list(zip(releases, effort, worst, strict=True))[::step]:
         ax.annotate(f"i = {n}", (x, y), (7, 2), textcoords="offset points", fontsize=9)
-    ax.set(yscale="log", xlim=(0, 1.15 * max(effort)))
+    ax.set(yscale="log", xlim=(0, 1.15 * max(effort)), ymargin=0.15)  # room for the top name
     ax.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
     ax.legend(loc="upper right")
     effort_label = f"Units inspected at a process average of {percent(share(p, 'p'), 2)} (%)"

@@ -34,6 +34,7 @@ def test_a_float_is_read_as_a_fraction_that_rounds_back_to_it(value):
     replace=st.booleans(),
 )
 @example(cspmdp.csp1, 60, 0.1, 0.9, 1 - 0.999, 0.02, True)
+@pytest.mark.slow
 def test_uaoql_answers_for_computed_options(build, i, f, detection, false_alarm, cap, replace):
     def worst(read):
         options = {"detection": detection, "false_alarm": false_alarm, "max_incoming": cap}

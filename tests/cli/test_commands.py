@@ -210,6 +210,7 @@ def test_simulate_can_be_repeated_from_the_seed_it_prints(command):
 
 
 @pytest.mark.parametrize("name", ["", "evaluate", "design", "table", "simulate"])
+@pytest.mark.slow
 def test_the_examples_in_the_help_work(command, name):
     shutil.copy(ROOT / "tests/data/line3.toml", ".")
     Path("plans.csv").write_text("plan,i,f\ncsp1,50,0.1\n")
@@ -299,6 +300,7 @@ def test_one_file_cannot_take_two_outputs(command, line):
     assert not list(Path().iterdir())
 
 
+@pytest.mark.slow
 def test_every_command_gives_the_version_in_its_json(tmp_path):
     lines = {line.split()[0]: line for line in releases.COMMANDS}
     assert lines.keys() == releases.flags().keys()

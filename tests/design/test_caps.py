@@ -81,6 +81,7 @@ def test_the_best_block_is_that_of_brute_force(name, delays):
         slow("mlp_t", {"sample_delay": 2, **TWO}),
     ],
 )
+@pytest.mark.slow
 def test_no_rate_of_brute_force_does_better(name, options):
     pairs = list(least_efforts(name, BLOCKS + ODD_RATES, **options))
     assert all(found <= least * 1.002 for found, least in pairs)

@@ -44,6 +44,7 @@ def csp1_i(g, size, screening, samples):
         ("0.3", 0.002, 100, 30),
     ],
 )
+@pytest.mark.slow
 def test_every_range_of_blocks_is_searched_for_late_samples(g, p, screening, samples):
     def effort(size):
         screened = ((1 - p) ** -csp1_i(g, size, screening, samples) - 1) / p + screening

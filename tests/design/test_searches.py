@@ -33,6 +33,7 @@ def test_the_least_effort_is_within_a_thousandth_of_csp1s_formula(p):
 
 
 @pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.slow
 def test_no_block_does_better_than_the_least_effort(name):
     extra = (LOTS if name == "sksp2" else EXTRA.get(name, {})) | {"sampling": "block"}
     question = {"uaoql": "15%", "p": "6%", **extra}

@@ -314,6 +314,7 @@ def test_the_bets_on_the_place_share_the_false_alarm():
     assert audit(csp1(1, "1/4"), [0, *[_, _, _, 0] * enough]).departures
 
 
+@pytest.mark.slow
 def test_a_long_honest_log_is_clean_and_a_lapse_in_it_is_found():
     units = np.cumsum(np.random.default_rng(6).geometric(0.1, 100_000))
     options = {"level": "sample", "first_unit": 1}

@@ -128,6 +128,7 @@ LIKE_CSP1 = [
 
 
 @pytest.mark.parametrize(("levels", "applies"), LIKE_CSP1)
+@pytest.mark.slow
 def test_the_formula_is_used_wherever_it_holds(levels, applies, monkeypatch):
     plan = cspmdp.Plan(levels)
     assert_agrees_with_every_arrangement(plan, 14, None, range(14))

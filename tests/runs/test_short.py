@@ -85,6 +85,7 @@ def test_a_steady_run_against_simulation(plan, n, runs, options):
 
 
 @pytest.mark.parametrize("plan", SOME, ids=label)
+@pytest.mark.slow
 def test_long_runs_approach_the_long_run_limits(plan):
     """The start and the end of a run each add a constant, so the gap falls as 1 / n."""
 

@@ -112,6 +112,7 @@ def test_against_simulation(plan, options):
 
 
 @pytest.mark.parametrize("plan", [*NAMED, LADDER], ids=label)
+@pytest.mark.slow
 def test_a_drift_that_vanishes_gives_dodges_values(plan):
     p = np.array([0, 0.001, 0.1, 0.7, 1])
     for measure, options in product((aoq, afi), OPTIONS):

@@ -107,6 +107,7 @@ def test_dodges_curves_are_derived():
 
 @pytest.mark.parametrize(("name", "extra"), CASES[:12], ids=str)
 @pytest.mark.parametrize("simplify", [True, False])
+@pytest.mark.slow
 def test_the_derived_aoq_equals_the_computed_one(name, extra, simplify):
     at = {i: 9, f: sp.Rational(1, 3), k: 4, x: 2, p: sp.Rational(1, 11)}
     formula = symbolic.aoq(FAMILIES[name](i, f, **extra), p, simplify=simplify)

@@ -148,5 +148,5 @@ def test_block_optimum(seed):
     plan = family(rng.choice(RELEASES), rng.choice([rate for rate in BLOCK_RATES if rate != 1]))
     best = symbolic.block_optimum(plan)
     for point, numerical in instances(plan, 4):
-        assert exact(best.value.subs(point)) == cspmdp.uaoql(numerical).exact, point
+        assert exact(best.value.subs(point).doit()) == cspmdp.uaoql(numerical).exact, point
         assert best.bound.subs(point) >= best.value.subs(point)
