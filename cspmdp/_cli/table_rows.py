@@ -16,10 +16,10 @@ from .._base.errors import InputError
 from .._base.numbers import given_percent, share, whole
 from .._base.words import word
 from .._files.rows import FileRow
-from .._files.sheet import DELAYS, LOT_COLUMNS, REQUIRED, Sheet
+from .._files.sheet import LOT_COLUMNS, REQUIRED, Sheet
 from .._plans.families import Family, family
 from .._plans.inspector import Inspector
-from .._plans.level import REMAINDERS
+from .._plans.level import DELAYS, REMAINDERS
 from .._plans.plan import Plan, topics_of
 from .._plans.support import Topic, require_supported
 from .options import is_family, take_inspector

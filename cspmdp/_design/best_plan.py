@@ -7,7 +7,7 @@ table and a ``Plan``. ``late_results`` covers the same table when results come l
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
 
@@ -18,7 +18,7 @@ from .._base.errors import SolverError
 from .._base.numbers import Number, percent, written
 from .._base.report import Finding, Report
 from .._plans.assumptions import assumptions
-from .._plans.plan import MAX_LEVELS, Plan
+from .._plans.plan import MAX_LEVELS
 from . import ledger as ledgers
 from .bands import (
     Band,
@@ -29,9 +29,10 @@ from .bands import (
     table_as_json,
     with_fewer_bands,
 )
+from .best_fields import BestPlanFields
 from .best_question import BestPlanRequest, read_question
 from .inspectors_problem import EvaluatedPolicy, InspectorsProblem
-from .late_results import LateBestPlan, PromptPlan, reserve_per_unit_of_delay, with_late_results
+from .late_results import LateBestPlan, reserve_per_unit_of_delay, with_late_results
 from .ledger import Ledger, cost
 from .tabulated import Tabulated
 
@@ -50,7 +51,7 @@ TYPED_DENOMINATOR = 10**4  # enough for any target typed to a hundredth of a per
 
 
 @dataclass(frozen=True)
-class BestPlan(Tabulated):
+class BestPlan(BestPlanFields, Tabulated):
     """From :func:`~cspmdp.best_plan`. It prints as a table that an inspector can follow.
 
     Attributes
@@ -78,20 +79,6 @@ class BestPlan(Tabulated):
     gap : float
         How far ``afi`` may be above the least possible, as a share of ``afi_bound``.
     """
-
-    afi: float
-    afi_bound: float
-    uaoql: Fraction
-    reserve: Fraction
-    p: Fraction
-    rates: tuple[Fraction, ...] | None
-    point: Fraction = field(repr=False)
-    bands: tuple[Band, ...] = field(repr=False)
-    plan: Plan = field(repr=False)
-    gap: float = field(init=False, repr=False)
-
-    def __post_init__(self) -> None:
-        vars(self).update(gap=self.afi / self.afi_bound - 1)
 
     def with_delay(self, delay: Number = 0, *, sample_delay: Number | None = None) -> LateBestPlan:
         """The effort and the reserve of this table when results come late.
@@ -131,8 +118,7 @@ class BestPlan(Tabulated):
         >>> round(late.afi, 2), late.reserve_bound
         (0.14, 168.5)
         """
-        prompt = PromptPlan(*(getattr(self, name) for name in PromptPlan._fields))
-        return with_late_results(prompt, delay, sample_delay)
+        return with_late_results(self, delay, sample_delay)
 
     def _table(self) -> Table:
         return rate_table(self.bands)

@@ -11,12 +11,13 @@ from .._base.numbers import Number, counted, share, whole
 from .._base.progress import progress_bar
 from .._base.words import squeezed
 from .._plans.families import family as find_family
+from .._plans.level import DELAYS
 from .._plans.plan import Plan
 from .best_plan import BestPlan, best_plan
 from .best_question import default_reserve
 from .best_rival import BEST_PLAN, BEST_TITLE, as_design, best_rival
 from .comparison import Comparison, Wording
-from .goal import DELAYS, goal_of, longest_delay
+from .goal import goal_of, longest_delay
 from .late_results import LateBestPlan
 from .result import Design, effort
 from .search import FamilyOrFunction, by_name, design

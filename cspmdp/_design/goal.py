@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from .._base.errors import InputError, shown
 from .._base.numbers import MAX_WHOLE, exact, given_percent, share, whole
+from .._plans.level import DELAYS
 from .._plans.support import Topic, require_supported
 from .._runs.short_run import MAX_UNITS
-
-DELAYS = ("delay", "sample_delay")  # the keywords that make results late
 
 
 class Goal(NamedTuple):

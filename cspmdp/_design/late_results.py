@@ -8,28 +8,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
 
 from .._base.display import Table
 from .._base.numbers import Number, counted, given_percent, percent, whole
 from .._base.report import Finding, Report
 from .._plans.assumptions import assumptions
-from .._plans.plan import Plan
 from .bands import Band, late_instructions, rate_table, table_as_json
+from .best_fields import BestPlanFields
 from .late_simulation import Delays, Estimate, simulated_afi
 from .tabulated import Tabulated
-
-
-class PromptPlan(NamedTuple):
-    """A best plan with no delay. The fields are those of ``BestPlan``."""
-
-    afi: float
-    uaoql: Fraction
-    reserve: Fraction
-    p: Fraction
-    point: Fraction
-    bands: tuple[Band, ...]
-    plan: Plan
 
 
 @dataclass(frozen=True)
@@ -54,7 +41,7 @@ class LateBestPlan(Tabulated):
     delay: int
     sample_delay: int
     _units: int = field(repr=False)  # counted in the simulation; 0 if there was none
-    _best: PromptPlan = field(repr=False)
+    _best: BestPlanFields = field(repr=False)
 
     def _table(self) -> Table:
         return rate_table(self._best.bands)
@@ -127,7 +114,9 @@ def reserve_per_unit_of_delay(bands: Sequence[Band], point: Fraction) -> Fractio
     return (credit + cost) * point
 
 
-def with_late_results(best: PromptPlan, delay: Number, sample_delay: Number | None) -> LateBestPlan:
+def with_late_results(
+    best: BestPlanFields, delay: Number, sample_delay: Number | None
+) -> LateBestPlan:
     """The work of :meth:`BestPlan.with_delay`, which describes the arguments."""
     screening = whole(delay, "delay", least=0)
     sampling = screening if sample_delay is None else whole(sample_delay, "sample_delay", least=0)

@@ -11,6 +11,7 @@ from itertools import chain, takewhile, zip_longest
 
 from .._base.errors import InputError, shown, suggest
 from .._base.words import as_argument, plain, squeezed, yes_or_no
+from .._plans.level import DELAYS
 from .rows import TITLE_ROWS, FileRow, Rows, filled
 from .workbook import NumberCell
 
@@ -19,7 +20,6 @@ MAX_ROWS = 100_000
 
 REQUIRED = ("plan", "i", "f")
 LOT_COLUMNS = ("lot_size", "n", "c")
-DELAYS = ("delay", "sample_delay")
 _RATES = ("detection", "false_alarm", "p")
 NUMBERS = ("i", "f", "k", "x", "levels", "r", *LOT_COLUMNS, *DELAYS, *_RATES)
 COLUMNS = ("plan", *NUMBERS, "fallback", "sampling", "remainder", "replace")

@@ -11,6 +11,7 @@ from .._base.numbers import Number, is_symbolic, rate, whole
 from .._base.words import word
 
 REMAINDERS = ("pass", "screen", "discard")
+DELAYS = ("delay", "sample_delay")  # the keywords that make results late
 
 Parameter = Number | Numeric  # a number as typed, or a sympy expression
 

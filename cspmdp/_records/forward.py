@@ -113,11 +113,8 @@ class ChanceRelease:
     """
 
     def __init__(self, sampling: Sampling, history: Qualities, batch: int) -> None:
-        self._f, self._history, self._counts = (
-            float(sampling.level.f),
-            history,
-            np.zeros(sampling.level.i),
-        )
+        self._f, self._history = float(sampling.level.f), history
+        self._counts = np.zeros(sampling.level.i)
         self._binomial = np.zeros((batch + 1, batch + 1))  # by g, then by the rise
         self._binomial[0, 0] = 1
         for g in range(batch):
@@ -223,11 +220,8 @@ def _release(sampling: Sampling, history: Qualities, batch: int) -> Release:
 
 def carry_forward(compiled: CompiledPlan, history: Qualities, progress: bool | None) -> Expected:
     """The expected counts along ``history``, from the plan's start."""
-    n, columns, samplings = (
-        history.n,
-        StateColumns(compiled, history.n),
-        compiled.samplings.values(),
-    )
+    n, samplings = history.n, compiled.samplings.values()
+    columns = StateColumns(compiled, n)
     columns.check_size(n)
     sources, targets, endings = columns.moves()
     soonest_cleared = (sampling.level.i - 1 for sampling in columns.pooled.values())

@@ -180,13 +180,8 @@ class FloodedPart(EscapeStep):
     """
 
     def __init__(self, size: int, passes: bool, inside: float) -> None:
-        self.size, self.max_escapes, self.cost, self.passes, self.inside = (
-            size,
-            size,
-            3,
-            passes,
-            inside,
-        )
+        self.size, self.max_escapes, self.cost = size, size, 3
+        self.passes, self.inside = passes, inside
 
     def risk(self, skipped: Floats, accepted: Floats, rejected: Floats) -> Floats:
         found = self._after(rejected, (self.size - 1) * self.passes)

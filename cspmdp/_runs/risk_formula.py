@@ -15,7 +15,7 @@ from scipy import special
 
 from .._base.extended_float import Floats
 from .escapes import Unit
-from .stages import RiskStage
+from .stages import RiskStage, units_surely_screened
 
 
 class BinomialRisks(NamedTuple):
@@ -65,16 +65,6 @@ def binomial_risks(stages: list[RiskStage], n: int) -> tuple[BinomialRisks, Bino
     step = sampling.step
     if [sampling.on_clear] != active or not isinstance(step, Unit) or step.p is not None:
         return None
-    lead, screening = (_screened_units(stages, place, n) for place in (0, sampling.on_defect))
+    lead, screening = (units_surely_screened(stages, n, place) for place in (0, sampling.on_defect))
     anywhere = BinomialRisks(n, screening, step.f, step.skip_chance)
     return anywhere._replace(units=n - lead), anywhere
-
-
-def _screened_units(stages: list[RiskStage], place: int, n: int) -> int:
-    """The units from entering a stage until sampling begins; all ``n`` if it never does."""
-    units = 0
-    for _ in stages:
-        if not stages[place].is_screening_run:
-            return units
-        units, place = units + stages[place].step.size, stages[place].on_clear
-    return n

@@ -135,13 +135,13 @@ def stages(compiled: CompiledPlan, n: int, p: Fraction | None, runs_on: bool) ->
     return found
 
 
-def units_surely_screened(stages: list[RiskStage], n: int) -> int:
-    """How many of the plan's first ``n`` units are inspected whatever their results may be.
+def units_surely_screened(stages: list[RiskStage], n: int, start: int = 0) -> int:
+    """How many of the first ``n`` units from the stage ``start`` are inspected in any case.
 
-    This is the shortest path, in units, from the start to a stage from which a unit can escape. It
-    is found by Dijkstra's algorithm.
+    This is the shortest path, in units, from there to a stage from which a unit can escape. It is
+    found by Dijkstra's algorithm.
     """
-    queue, seen = [(0, 0)], set()
+    queue, seen = [(0, start)], set()
     while queue:
         units, place = heapq.heappop(queue)
         stage = stages[place]

@@ -52,9 +52,8 @@ def balance(best: BestPlan, ax: Axes | None = None) -> Axes:
         words = f"A defective found at the cap takes away {-top.defective:,}"
         tail = top.high, height
         ax.annotate(words, tail, (0, 5), textcoords="offset points", ha="right", color=WORST)
-    ax.set(
-        xlim=(0, 1.02 * edges[-1]), ylim=(0, 1.25 * max(intervals))
-    )  # room for a narrow top band
+    # The margin on the right leaves room for a narrow top band.
+    ax.set(xlim=(0, 1.02 * edges[-1]), ylim=(0, 1.25 * max(intervals)))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     rates = sorted({band.f for band in best.bands})
     if len(rates) > LABELLED_RATES:

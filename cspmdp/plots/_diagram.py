@@ -102,10 +102,10 @@ def _repeated(compiled: CompiledPlan, rule: Rule | TimeShare) -> set[tuple[str, 
     runs = rule._fitted_to(compiled.plan).runs
     onward = {name: visited(compiled, runs, [name]) for name in compiled.levels}
     return {
-        (name, sampling)
+        (name, move)
         for name in onward[compiled.start]
         if all(name in onward[later] for later in onward[name])
-        for sampling in exits(compiled.samplings[name], runs.get(name, GOOD))
+        for move in exits(compiled.samplings[name], runs.get(name, GOOD))
     }
 
 
