@@ -10,7 +10,7 @@ book: $(READY)
 	$(BUILD)
 
 test: $(READY)
-	$(PYTEST) -m "not notebooks and not slow" --ignore tests/book --ignore tests/browser
+	$(PYTEST) -m "not notebooks and not slow"
 
 test-all: book
 	$(PYTEST) -m "not notebooks"

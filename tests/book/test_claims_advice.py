@@ -9,8 +9,6 @@ import pytest
 import cspmdp
 from cspmdp import design
 
-pytestmark = pytest.mark.slow
-
 TARGETS = [Fraction(1, 1000), Fraction(1, 200), Fraction(1, 50)]
 RATIOS = [Fraction(1, 20), Fraction(1, 5), Fraction(1, 2)]  # of the process average to the target
 each_target = pytest.mark.parametrize("g", TARGETS, ids=str)
