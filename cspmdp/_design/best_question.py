@@ -59,13 +59,14 @@ def _read_rates(rates: Iterable[Number] | str, g: Fraction) -> tuple[Fraction, .
 
 
 def default_reserve(g: Fraction, p: Fraction, rates: Sequence[Fraction] | None) -> Fraction:
-    """The reserve of the CSP-1 that has the UAOQL ``g`` with the least inspection at ``p``.
+    """The reserve of the CSP-1 that inspects least at ``p``, with a UAOQL of at most ``g``.
 
     It is in defectives, rounded up to a tenth. The CSP-1 has one of ``rates``, if they are given.
     """
     usual = map(Fraction, range(2, DEFAULT_LONGEST_INTERVAL + 1))
     intervals = [1 / f for f in rates] if rates else usual
-    # CSP-1 has the UAOQL (N - 1)/(i + N), and inspects 1/(1 + (N - 1)(1 - p)^i) of the units.
+    # CSP-1 has the UAOQL (N - 1)/(i + N), and inspects 1/(1 + (N - 1)(1 - p)^i) of the units. Its
+    # reserve is i times that UAOQL. `release` has the smallest i that meets g at each N.
     release = {N: max(1, math.ceil((N - 1) / g - N)) for N in intervals if 1 < N <= MAX_RESERVE}
     if not release:
         return Fraction(0)

@@ -89,9 +89,10 @@ class FamilySearch:
         return self.targets.met(plan) and self.targets.within_cap(plan)
 
     def unconfirmed_i(self, f: Number, searched: str = "i") -> int:
-        """The smallest i that passes the quick test at rate ``f``.
+        """The smallest i that passes the quick test at rate ``f``, and is within any cap.
 
-        If there is none, the error begins "no i", or with whatever else was ``searched``.
+        If there is none, this raises an UnreachableTargetError. ``searched`` is what its message
+        says was varied: "i", or "i or f".
         """
         build, monotone = partial(self.build, f=f), self.monotone_from == 0
         return self.targets.smallest_i(build, self.least_i, monotone=monotone, searched=searched)
@@ -112,8 +113,8 @@ class FamilySearch:
         return self.choice(i, f)
 
     def _unconfirmed_f(self, i: Number, rates: RateGrid) -> Fraction:
-        """The lowest of ``rates`` that passes the quick test with this i."""
-        # With late results, f = 1 can fail where the next rate succeeds (the second exception).
+        """The lowest of ``rates`` that passes the quick test with this i, and is within any cap."""
+        # With late results, f = 1 can fail where the next rate succeeds (see the top of this file).
         highest = (1, 2) if self.delay and rates.last > 1 else (1,)
         start = next((index for index in highest if self.meets(i, rates.at(index))), None)
         if start is None:

@@ -60,7 +60,7 @@ class InspectorsProblem:
     credit_chances : array of float, shape (rates,)
         The chance that a sample earns a credit.
     good, defective : arrays of int, shape (rates,)
-        The points added by a credit and by a defective, limited to the cap.
+        The points added by a credit and by a defective, each at most the cap. A cost is negative.
     """
 
     def __init__(self, ledger: Ledger, p: float) -> None:

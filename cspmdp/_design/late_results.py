@@ -107,7 +107,7 @@ def reserve_per_unit_of_delay(bands: Sequence[Band], point: Fraction) -> Fractio
     with 1/N the lowest rate, that is gN + (N - 1 - gN) = N - 1.
     """
     cost = -min(band.defective for band in bands)
-    if cost <= 0:  # no rate lets more than g escape, so a process never gets ahead of the limit
+    if cost <= 0:  # every rate has 1 - f <= g, so the guarantee does not depend on any result
         return Fraction(0)
     amounts = [Fraction(band.good, band.i) for band in bands]
     credit = max(*amounts, *(Fraction(band.defective) for band in bands))

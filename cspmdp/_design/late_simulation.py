@@ -75,8 +75,9 @@ def _credit_per_unit(bands: Sequence[Band]) -> float:
 
 def _batch_length(bands: Sequence[Band], delays: Delays, p: float, prompt_afi: float) -> int:
     """The units in a batch, which must be enough for the batches to be nearly independent."""
-    # A rough length for one cycle, in which the balance falls and climbs back to the cap. It has a
-    # delay at each turn. `fall` is the mean cost, in points, of the samples drawn in one delay.
+    # `cycle` is roughly the units in which the balance falls and climbs back to the cap. It has one
+    # delay before the rate rises, and one before it drops again. `fall` is the mean cost, in
+    # points, of the samples drawn in one delay, at the rate for which that is greatest.
     delay, credit = max(map(delays.at, bands)), _credit_per_unit(bands)
     fall = delay * p * float(max(-band.defective * band.f for band in bands))
     cycle = 2 * delay + (bands[-1].high + fall) / credit

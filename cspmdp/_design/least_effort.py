@@ -109,17 +109,17 @@ class _EffortSearch:
         family, rates = self._family, self._family.whole_rates
         starts = [*self._range_starts()]
         incumbent = min(self._candidate(rates.at(start)) for start in starts)
-        whole = self._branch_and_bound(rates, starts, incumbent, TOLERANCE, saving=0)
-        if whole.f == rates.at(rates.last):
-            return whole
+        one_in_n = self._branch_and_bound(rates, starts, incumbent, TOLERANCE, saving=0)
+        if one_in_n.f == rates.at(rates.last):
+            return one_in_n
         if family.in_blocks:  # no other rates are possible; in a run, try the nearby lengths too
-            size = max(whole.f.denominator // 2, 1)
-            while size <= min(2 * whole.f.denominator + 2, family.targets.goal.run or 0):
-                whole, size = min(whole, self._candidate(rates.at(size))), size + 1
-            return whole
-        decimal = self._branch_and_bound(FOUR_DIGITS, [1], whole, LEAST_SAVING, LEAST_SAVING)
-        if decimal == whole:
-            return whole
+            size = max(one_in_n.f.denominator // 2, 1)
+            while size <= min(2 * one_in_n.f.denominator + 2, family.targets.goal.run or 0):
+                one_in_n, size = min(one_in_n, self._candidate(rates.at(size))), size + 1
+            return one_in_n
+        decimal = self._branch_and_bound(FOUR_DIGITS, [1], one_in_n, LEAST_SAVING, LEAST_SAVING)
+        if decimal == one_in_n:
+            return one_in_n
         # The search stopped within its tolerance, so the same i may do at a slightly lower rate.
         start = FOUR_DIGITS.index_of(decimal.f)
         meets = partial(family.meets, decimal.i)
@@ -153,10 +153,10 @@ class _EffortSearch:
             start = next_start(start) if start < longest else None
 
     def _candidate(self, f: Fraction, least: int = 1, most: int = LARGEST_I) -> Candidate:
-        """The best plan at rate ``f``.
+        """The smallest i that meets the goal at rate ``f``, with the effort of that plan.
 
-        ``least`` is the i found at a higher rate and ``most`` that found at a lower one. By the
-        first property the answer lies between them, and ``most`` needs no test.
+        ``least`` is the i found at a higher rate, and ``most`` that found at a lower one. A lower f
+        never needs a smaller i, so the answer lies between them, and ``most`` needs no test.
         """
         targets, build = self._family.targets, partial(self._family.build, f=f)
         if self._family.monotone_from:  # then a longer block may need a smaller i

@@ -117,9 +117,10 @@ def rounded_down(
 def _with_small_divisors(least: int) -> int:
     """The smallest number from ``least`` up of the form 2**a, 3 * 2**a or 9 * 2**a.
 
-    It will be the units that earn one point. If that is 48, then 8 good samples at the rate 1/6
-    earn exactly one, and lose nothing to rounding; so does some count at any N that divides 48.
-    Numbers of these forms have many small divisors, and one is never over a third above ``least``.
+    The result is used as the number of units that earn one point. If it is 48, then 8 good samples
+    at the rate 1/6 earn one point with almost no loss to rounding, as do 48/N samples at any N that
+    divides 48. Numbers of these forms have many small divisors, and the result is never more than a
+    third above ``least``.
     """
     candidates = []
     for number in (1, 3, 9):
@@ -133,7 +134,8 @@ def _best_count(credit: Fraction, units_per_point: int, p: float) -> int:
     """The number i of good samples to credit together that earns most points for each sample.
 
     Each good sample is worth ``credit`` points, and the total for i of them is rounded down. A
-    larger i loses less to rounding, but a defective is more likely to restart the count.
+    larger i loses less to rounding, but a defective is more likely to restart the count. The search
+    begins at the least i that earns a point, and does not go on past ``units_per_point``.
     """
     least = math.ceil(1 / credit)
     counts = range(least, max(least, min(units_per_point, least + COUNTS_TRIED)) + 1)

@@ -192,7 +192,10 @@ class Design(_DesignFields, Reported):
 
 
 def effort(found: Design) -> float:
-    """The fraction that a design inspects at its ``p``, which it must have: in its run, if any."""
+    """The fraction that a design inspects at its ``p``, which must not be None.
+
+    It is the fraction in the design's ``run`` if it has one, and otherwise that in the long run.
+    """
     inspected = found.afi if found.run is None else found.run_afi
     assert inspected is not None
     return inspected

@@ -37,7 +37,7 @@ LIMIT_ROUNDING, RUN_ROUNDING = 1e-14, 1e-12
 LARGER_TRIED = 3
 # Where the limits may not be monotone in i, so many values below the answer must all fail.
 SMALLER_TRIED = 32
-# Two limits within this share of each other are taken to have the same cause.
+# A limit within this share of the outgoing quality at p = 1 is reported as being reached there.
 SAME_LIMIT = 1e-6
 
 Answer = TypeVar("Answer")

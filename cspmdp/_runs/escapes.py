@@ -203,8 +203,10 @@ class SeenBlock(EscapeStep):
         self.size, self.max_escapes, self.cost, self.places = size, size - 1, places + 2, places
 
     def risk(self, skipped: Floats, accepted: Floats, rejected: Floats) -> Floats:
-        # `total` is the risk summed over the places where the sample may still be. If it is at
-        # this one, the `later` units escape. If not, a defective here escapes.
+        # This is a backward induction over the places, from the block's last unit. `total` is the
+        # risk summed over the places where the sample may still be, which are equally likely. Each
+        # round adds one place, with `later` units after it. If the sample is taken there, those
+        # units all escape. If it is taken later, a defective in that place escapes.
         width = accepted.shape[1]
         total = np.maximum(accepted, rejected)
         for later in range(1, self.places):
@@ -239,12 +241,13 @@ class SteadyBlock(EscapeStep):
         self.cost = 4 + size // 8  # a convolution is far cheaper than a maximum
         self.p, self.q = float(p), float(1 - p)
         self.others = binom.pmf(np.arange(size), size - 1, self.p if p > TINIEST_RATE else 0)
-        if inside < 1:  # one more unit is unsampled, and defective, with this chance
+        # Entry k of `others` is the chance of k defectives among the unsampled units.
+        if inside < 1:  # the sample may lie outside, and one more unit may then be such a defective
             more = (1 - inside) * self.p
             self.others = np.convolve(self.others, [self.q + inside * self.p, more])
 
     def _passed(self, risks: Floats) -> Floats:
-        """The risks before the units other than the sample go out."""
+        """Shape (counts, width): the ``risks``, averaged over the escapes among unsampled units."""
         return np.array([np.convolve(row, self.others, "valid") for row in risks])
 
     def risk(self, skipped: Floats, accepted: Floats, rejected: Floats) -> Floats:

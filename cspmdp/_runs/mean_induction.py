@@ -64,7 +64,7 @@ class _SameLength(NamedTuple):
 
 
 class MeanInduction:
-    """The steps of a run, from the last unit back to the first."""
+    """The backward induction for one run, from its last unit back to its first."""
 
     def __init__(self, run: Run, progress: bool | None) -> None:
         self.run, self._progress = run, progress
@@ -96,6 +96,7 @@ class MeanInduction:
         return [sampling.cut(min(sampling.step_units, left)) for sampling in self._samplings]
 
     def _decisions(self, sampling: Sampling) -> Decisions:
+        """Nature's decisions at one level, or the single decision of a steady process."""
         if self.run.p is None:
             return natures_decisions(sampling)
         step = sampling.steady(self.run.p, 1 - self.run.p)
@@ -123,7 +124,7 @@ class MeanInduction:
     def expect(
         self, *totals: Total, g: float = 0.0, decisions: NDArray[np.uint16] | None = None
     ) -> list[float]:
-        """The expected ``totals`` of the whole run, from the plan's start.
+        """The expected ``totals`` of the whole run from the plan's start, each a number of units.
 
         Nature maximises the first total minus ``g`` times the second. If ``decisions`` is given, it
         must have shape (n, states), and entry (t - 1, j) is set to her choice in state j with t
@@ -142,6 +143,7 @@ class MeanInduction:
                     steps = self._steps(left, totals)
                 now = values[left % window]
                 for units, states, q, rewards, places in steps:
+                    # The action values, of shape (decisions, states, totals).
                     worth = rewards + (q @ values[(left - units) % window]).reshape(rewards.shape)
                     if maximum_suffices:
                         now[states] = worth.max(axis=0)

@@ -22,7 +22,9 @@ import numpy as np
 from .risk_induction import RiskInduction, StoredRisks
 from .risk_potentials import MAX_EXPONENT, Potentials, PotentialSearch
 
-MAX_THETA = 16.0  # a further escape is then 10^7 times less likely, so more cannot help
+# At this theta the bound falls about 10^7-fold with each further escape allowed. A larger theta
+# could lower the limit very little.
+MAX_THETA = 16.0
 
 
 class Exponential(NamedTuple):
@@ -47,13 +49,16 @@ class Chernoff:
         self._offsets: dict[float, float] = {}  # for each theta, log C + gamma n
 
     def _offset(self, potentials: Potentials) -> float:
-        # At the end of the shipment C = 1, but a last block that is cut short may escape whole.
+        """log C + gamma n, for the least C that is known to make the bound true."""
+        # With no units to go, C = 1 would do. But a last block that is cut short is not a step of
+        # the model, so C allows for the most escapes that any block can have.
         log_c = potentials.theta * max((block.max_escapes for block in self._blocks), default=0)
         if self._induction.covers_a_step:
             log_c = min(log_c, _least_log_c(potentials, self._induction.risks()))
         return log_c + potentials.gamma * self._search.n
 
     def _bound(self, theta: float, any_state: bool = False) -> Exponential:
+        """The bound for this ``theta``, from the plan's start or from the worst state."""
         potentials = self._search.potentials(theta)
         if theta not in self._offsets:
             self._offsets[theta] = self._offset(potentials)
@@ -80,8 +85,8 @@ class Chernoff:
         n, most = self._search.n, max(stage.step.max_escapes for stage in self._induction.stages)
         largest = min(MAX_THETA, MAX_EXPONENT / (most + 1))
         best = guess or min(n**-0.5, largest)
-        for stride in (2, 2**0.5, 2**0.25):
-            for factor in (stride, 1 / stride):
+        for ratio in (2, 2**0.5, 2**0.25):
+            for factor in (ratio, 1 / ratio):
                 # Three digits, so that a theta that was tried before is found in the cache.
                 while 1 / n < (trial := float(f"{best * factor:.3g}")) <= largest:
                     if max(self.escapes(trial, risk), 0) >= self.escapes(best, risk):
@@ -105,8 +110,8 @@ def _least_log_c(potentials: Potentials, stored: Iterable[StoredRisks]) -> float
     theta, gamma, log_phi = potentials
     log_c = -math.inf
     for stage, units_left, low, values in stored:
-        allowed = np.arange(low, low + values.shape[1])
+        m = np.arange(low, low + values.shape[1])
         with np.errstate(divide="ignore"):
-            by_count = (np.log(values) + theta * (allowed + 1)).max(axis=1)
+            by_count = (np.log(values) + theta * (m + 1)).max(axis=1)
         log_c = max(log_c, (by_count - log_phi[stage][: len(values)]).max() - gamma * units_left)
     return log_c

@@ -1,9 +1,9 @@
 """The risk of a shipment under CSP-1 with probability sampling, in closed form.
 
-Nature needs ``lead`` units to reach sampling, and each rejection costs her its own unit and
-``screening`` more. So m escapes leave her time for r = (n - lead - m) // (screening + 1)
-rejections, and the greatest chance of at least m escapes is P(Binomial(m + r, f) <= r).
-The chapter "One shipment" has the proof.
+Of the n units, the first ``lead`` are screened before sampling begins. Each rejection then uses up
+the rejected unit, and ``screening`` more. So a shipment with m escapes has room for at most
+r = (n - lead - m) // (screening + 1) rejections before the last of them, and the greatest chance of
+at least m escapes is P(Binomial(m + r, f) <= r). The chapter "One shipment" has the proof.
 """
 
 from bisect import bisect_left
@@ -30,7 +30,7 @@ class BinomialRisks(NamedTuple):
     skipped: float  # 1 - f
 
     def _at_least(self, escapes: ArrayLike) -> Floats:
-        """The chances of at least so many ``escapes``, from 1 to ``units``."""
+        """The greatest chance of at least m escapes, for each m in ``escapes`` (1 to ``units``)."""
         m = np.asarray(escapes)
         r = (self.units - m) // (self.screening + 1)
         # An incomplete beta function, taken at whichever of f and 1 - f has more digits.
@@ -39,6 +39,7 @@ class BinomialRisks(NamedTuple):
         return special.betainc(m, r + 1, self.skipped)
 
     def at(self, m: int) -> float:
+        """The greatest chance of more than ``m`` escapes."""
         return float(self._at_least(m + 1)) if m < self.units else 0.0
 
     def mean(self) -> float:
@@ -46,9 +47,10 @@ class BinomialRisks(NamedTuple):
 
         One rule attains the risk at every m, so this is the sum of the risks over all m.
         """
-        sure = bisect_left(range(self.units), True, key=lambda m: self.at(m) < 1)
-        possible = bisect_left(range(self.units), True, key=lambda m: self.at(m) == 0)
-        return sure + float(self._at_least(np.arange(sure, possible) + 1).sum())
+        # In floats the risk is 1 for every m below `low`, and 0 from `high` on.
+        low = bisect_left(range(self.units), True, key=lambda m: self.at(m) < 1)
+        high = bisect_left(range(self.units), True, key=lambda m: self.at(m) == 0)
+        return low + float(self._at_least(np.arange(low, high) + 1).sum())
 
 
 def binomial_risks(stages: list[RiskStage], n: int) -> tuple[BinomialRisks, BinomialRisks] | None:

@@ -50,6 +50,7 @@ class StoredRisks(NamedTuple):
     stage : int
         The index of the stage.
     units_left : int
+        The t of these values.
     low : int
         The m of the first column. No value for a lower m exceeds the one in that column, and the
         values past the last column are negligible. So a bound need cover only these columns.
@@ -77,7 +78,7 @@ class RiskInduction:
 
     def __init__(self, stages: list[RiskStage]) -> None:
         self.stages, self.units_left, self.updates = stages, 0, 0
-        reach = [1] * len(stages)  # the longest unit or block that leads into each stage
+        reach = [1] * len(stages)  # for each stage, the units in the longest step that enters it
         for stage in stages:
             for target in () if stage.is_crossed else (stage.on_clear, stage.on_defect):
                 reach[target] = max(reach[target], stage.step.size)
@@ -140,7 +141,7 @@ class RiskInduction:
         return self._step_back(place, stage.step if stage.step.size <= t else stage.last_part(t))
 
     def _across_wait(self, place: int, escapes: WaitEscapes) -> RiskBand:
-        """The risks in a wait that has ``escapes.units`` units still to run."""
+        """One row of risks, for the wait at index ``place`` with ``escapes.units`` units to run."""
         band = escapes.risk(self._own[place][self.units_left - escapes.units])
         self.updates += band.risks.size * len(escapes.chances) // PRODUCTS_PER_UPDATE + CALL_COST
         return band
@@ -174,6 +175,7 @@ class RiskInduction:
         return reduce(RiskBand.greatest, self._from_each_state(), self.from_start())
 
     def _from_each_state(self) -> Iterator[RiskBand]:
+        """Bands that between them cover every state in which a shipment can begin."""
         t = self.units_left
         for place, stage in enumerate(self.stages):
             # For a run of screening this is the risk at its end, which is the worst place in it.

@@ -47,14 +47,18 @@ class Potentials(NamedTuple):
 
 
 class _StateGroup(NamedTuple):
-    """States with equally many decisions. ``weights`` has shape (3, states, decisions)."""
+    """States with equally many decisions.
+
+    ``weights`` has shape (3, states, decisions). Its first axis is the outcome of a step: skipped,
+    accepted or rejected.
+    """
 
     states: NDArray[np.intp]
     weights: Floats
 
 
 class PotentialSearch:
-    """Finds potentials that are sharp enough for a shipment of ``n`` units."""
+    """Finds potentials whose gamma is near enough to the least for a shipment of ``n`` units."""
 
     def __init__(self, stages: list[RiskStage], n: int) -> None:
         self.stages, self.n = stages, n
@@ -101,7 +105,7 @@ class PotentialSearch:
         return groups
 
     def _solve(self, groups: list[_StateGroup], gamma: float, phi: Floats) -> Floats | None:
-        """Potentials for ``gamma``, or None if it is too small.
+        """A phi of shape (states,) that meets the inequality, or None if ``gamma`` is too small.
 
         Policy iteration, from ``phi``, on the equation phi = units + (left side of the inequality).
         Any positive solution meets the inequality strictly. If gamma is too small, then under some
@@ -133,8 +137,8 @@ class PotentialSearch:
         """Shape (3, states): the weights of the decisions that are best against ``phi``."""
         best = np.empty(self._targets.shape)
         for states, weights in groups:
-            worth = np.einsum("esk,es->sk", weights, phi[self._targets[:, states]])
-            best[:, states] = weights[:, np.arange(len(states)), worth.argmax(axis=1)]
+            action_values = np.einsum("esk,es->sk", weights, phi[self._targets[:, states]])
+            best[:, states] = weights[:, np.arange(len(states)), action_values.argmax(axis=1)]
         return best
 
     def _by_clearing(self, groups: list[_StateGroup], discount: Floats, phi: Floats) -> Floats:
@@ -149,6 +153,8 @@ class PotentialSearch:
         for states, weights in groups:
             first[:, states] = weights[:, :, 0] * discount[states]
         with np.errstate(all="ignore"):  # an overflow here only makes a poor starting guess
+            # With the skipped units summed out, phi(count) = each + ratio * phi(count + 1). Over
+            # the counts that remain, that is a geometric series.
             each, ratio = self._units / (1 - skipped), accepted / (1 - skipped)
             through = ratio**self._to_clear
             worth = through * phi[self._cleared] + each * (1 - through) / (1 - ratio)

@@ -112,9 +112,10 @@ def least_limit(risks: Risks, allowed: float, n: int) -> int:
 def shipment_risks(
     stages: list[RiskStage], n: int, states: int, allowed: float, progress: bool | None
 ) -> ShipmentRisks:
-    """The risks of ``n`` units under a plan with so many ``states``.
+    """The risks of a shipment of ``n`` units, exact if that is affordable and otherwise bounded.
 
-    If they cannot be found exactly, the bounds are made tightest where the risk is ``allowed``.
+    ``states`` is the plan's number of states, which helps to decide how much work is affordable.
+    ``allowed`` is 1 minus the confidence. Any bounds are made tightest near that risk.
     """
     if formulas := binomial_risks(stages, n):
         return ShipmentRisks(*(Exact(formula, allowed) for formula in formulas))
@@ -164,8 +165,9 @@ def bounded_risks(
 
 
 def _sharp(search: PotentialSearch, induction: RiskInduction, allowed: float) -> bool:
-    """Whether the bound on its own is close to the mean, and so to the exact limit."""
+    """Whether Chernoff's bound alone gives a limit near the mean escapes, and so nearly exact."""
     plain = Chernoff(search, induction)
     theta = plain.best_theta(allowed)
-    mild = search.potentials(theta / 4)  # as theta falls, gamma / theta nears the mean rate
+    # As theta falls to 0, gamma / theta tends to the greatest mean number of escapes for each unit.
+    mild = search.potentials(theta / 4)
     return plain.escapes(theta, allowed) <= max(SHARP * search.n * mild.gamma / mild.theta, 1)

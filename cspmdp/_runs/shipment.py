@@ -16,7 +16,7 @@ from .risks import MAX_UNITS, Exact, Risks, ShipmentRisks, least_limit, shipment
 from .short_run import OWN_SAMPLE, process_assumptions
 from .stages import stages
 
-SMALLEST_RISK = 1e-15  # far above what the induction leaves out
+SMALLEST_RISK = 1e-15  # far above the error from the tiny risks that the induction stores as 0
 # A risk has about ten correct digits. At this confidence the risk is so near 1 that 1 - risk has
 # only four.
 SMALLEST_CONFIDENCE = 1e-6
@@ -152,9 +152,9 @@ def shipment(
         raise InputError(f"a block of a shipment may hold at most {MAX_BLOCK:,} units")
 
     def risks_if(runs_on: bool) -> ShipmentRisks:
-        steps = stages(compiled, n, rate, runs_on)
-        check_size(sum(stage.counts * stage.step.cost for stage in steps))
-        return shipment_risks(steps, n, states, allowed, progress)
+        all_stages = stages(compiled, n, rate, runs_on)
+        check_size(sum(stage.counts * stage.step.cost for stage in all_stages))
+        return shipment_risks(all_stages, n, states, allowed, progress)
 
     running = risks_if(runs_on=True)
     risks = anywhere = running.from_any_state

@@ -41,6 +41,7 @@ def process_assumptions(plan: Plan, inspector: Inspector, p: Fraction | None) ->
 
 
 def _assumed(run: Run) -> list[str]:
+    """The sentences under "Assumes" in the report of this run."""
     ends = [FROM_THE_START, *[OWN_SAMPLE] * SAMPLINGS[run.plan.sampling].in_blocks]
     return ends + process_assumptions(run.plan, run.inspector, run.p)
 
@@ -51,7 +52,7 @@ class ShortRun(Reported):
 
     outgoing_quality: float
     fraction_inspected: float
-    _question: InitVar[Run | None] = None  # no field, so that a table of runs has two columns
+    _question: InitVar[Run | None] = None  # not a field, so that pandas does not list it
 
     def __post_init__(self, _question: Run | None) -> None:
         vars(self).update(_question=_question)
@@ -154,7 +155,8 @@ def worst_short_run(
         else:
             (w,) = MeanInduction(run, progress).expect("w")
         return WorstShortRun(w / run.n, run, 0.0, progress)  # all n units go out
-    # Dinkelbach's method: raise g to the ratio of the rule that does best against it.
+    # The size of the output is random, so the ratio w / w' is maximised by Dinkelbach's method.
+    # Find the rule that maximises w - g w', set g to that rule's ratio, and repeat until g settles.
     induction, g = MeanInduction(run, progress), 0.0
     for _ in range(MAX_ROUNDS):
         w, w_prime = induction.expect("w", "w_prime", g=g)

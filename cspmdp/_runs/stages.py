@@ -1,4 +1,7 @@
-"""A plan as a shipment meets it: a list of stages, each a level or a wait for a late result."""
+"""A plan in the form that the shipment's risks need: a list of stages.
+
+A *stage* is a level of the plan, or a wait for a late result.
+"""
 
 import heapq
 import math
@@ -77,7 +80,10 @@ class RiskStage:
         return float(escapes), float(1 - escapes)
 
     def weights(self, theta: float) -> Weights:
-        """The step's weights. In a wait every outcome raises the count, as acceptance does."""
+        """The step's :class:`Weights` at ``theta``.
+
+        In a wait every outcome raises the count, so all of the weight is put under ``accepted``.
+        """
         weights = self.step.weights(theta)
         total = np.sum(weights, axis=0)
         return Weights(0 * total, total, 0 * total) if self.sampling.waits else weights
@@ -99,7 +105,8 @@ class RiskStage:
     def first_part(self, size: int) -> EscapeStep:
         """The last ``size`` units of a block that began before the shipment.
 
-        If its sample is taken in line, the worst state is that in which it has been taken already.
+        Under in-line sampling the worst case is that the block's sample was taken before the
+        shipment began, so that none of these units is inspected as the sample.
         """
         sampling, passes = self.sampling, self.sampling.level.remainder == "pass"
         inside = size / sampling.step_units if sampling.hidden else 0
@@ -111,7 +118,7 @@ class RiskStage:
 
 
 def stages(compiled: CompiledPlan, n: int, p: Fraction | None, runs_on: bool) -> list[RiskStage]:
-    """The stages for ``n`` units from a steady process, or from any process if ``p`` is None.
+    """The stages for ``n`` units at the steady defect rate ``p``, or from any process if None.
 
     If production ``runs_on``, blocks may cross both ends of the shipment. If not, it begins with a
     new block, and a last one that is cut short has its own sample. The plan starts in stage 0.

@@ -1,6 +1,6 @@
-"""Where a simulated inspector stands in his plan, with his results on time or in a queue.
+"""The level and count of a simulated inspector, whose results come either at once or late.
 
-Times are the number of units submitted so far.
+Every time (``now``, ``due`` and ``since``) is the number of units submitted up to that moment.
 """
 
 from collections import deque
@@ -26,7 +26,7 @@ class Position:
         self.level, self.count = plan.levels[0], 0
 
     def in_force(self, now: int) -> Level:
-        """The level whose f, n and c the next step is inspected by."""
+        """The level that governs the next step: its rate f and, for lots, its n and c."""
         return self.level
 
     def seen(self, now: int) -> Seen:
@@ -51,7 +51,7 @@ class _Pending:
 
 
 class _Wait(NamedTuple):
-    """A change of inspection that Nature knows to be on its way."""
+    """A wait for a late result that will change the inspection. It began at the time ``since``."""
 
     name: str
     since: int
@@ -93,7 +93,9 @@ class LatePosition(Position):
 
     def record(self, rejected: bool, now: int) -> None:
         level, due = self.level, now + self.level.delay * self._lot
-        for earlier in reversed(self._queue):  # a quicker result brings slower ones in with it
+        # Results reach the inspector in the order of their units. So any earlier result that would
+        # be due after this one is brought forward, to arrive with it.
+        for earlier in reversed(self._queue):
             if earlier.due <= due:
                 break
             earlier.due = due

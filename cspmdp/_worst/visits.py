@@ -4,6 +4,10 @@ A visit starts at count 0 and ends when the level is cleared or a sample is reje
 *gain* from it is her reward (the defectives passed) less g times the units passed, plus the
 potential of the level to which it leads. Potentials are measured here from that of ``on_defect``,
 so all that the level needs to know of the others is ``h_clear``, the potential of ``on_clear``.
+
+Potentials are the relative values of policy iteration. They and the gains are in defectives, and g
+is a trial value of the UAOQL. Nature's rule in a level is given as ``runs``: pairs (first count,
+share of defectives that she submits), each of which holds until the next pair's count.
 """
 
 from bisect import bisect_left
@@ -27,7 +31,11 @@ Breakpoints = tuple[tuple[int, Numeric], ...]
 
 
 class Allowance:
-    """The work that a trial of exact arithmetic may do, over all levels and rounds."""
+    """A limit on the work of an attempt in exact fractions, over all levels and rounds.
+
+    :class:`TooLong` is raised after ``steps`` steps of backward induction, or once a potential has
+    a denominator above 10**``digits``.
+    """
 
     def __init__(self, steps: int, digits: int) -> None:
         self._steps_left, self._longest = steps, 10**digits
@@ -40,7 +48,11 @@ class Allowance:
 
 
 class Prices(NamedTuple):
-    """The Lagrangian terms of a budget: Nature pays for each defective, and earns for any unit."""
+    """The Lagrangian terms for a cap on the share of defectives that Nature submits.
+
+    Her reward falls by ``per_defective``, the multiplier, for each defective that she submits. It
+    rises by ``per_unit``, the multiplier times the cap, for each unit that she submits.
+    """
 
     per_defective: Fraction = Fraction(0)
     per_unit: Fraction = Fraction(0)
@@ -57,7 +69,7 @@ class Earnings(NamedTuple):
 
 
 class Visit(NamedTuple):
-    """A visit under the shares ``runs``: the chances of its two exits, and its expected totals."""
+    """A visit under the rule ``runs``: the chances of its two exits, and its expected totals."""
 
     runs: Runs
     cleared: Numeric
@@ -71,20 +83,23 @@ class Visit(NamedTuple):
 
 
 class BestVisit(NamedTuple):
-    """The most that a visit can gain, and the shares that do so."""
+    """The most that a visit can gain, and the rule that gains it."""
 
     gain: Numeric
     runs: Runs
 
 
 def gain(totals: Sequence[Numeric], g: Numeric) -> Numeric:
-    """What :class:`Earnings` come to beyond the ratio g: reward - g w'."""
+    """reward - g w', for ``totals`` that are the two fields of :class:`Earnings`."""
     reward, w_prime = totals
     return reward - g * w_prime
 
 
 class ClearOrFlood:
-    """A level in which Theorem 2 leaves two moves, each with a sure exit. With N = 1/f,
+    """A level in which, by White's Theorem 2, Nature need choose between only two moves.
+
+    Good units are sure to clear the level, and a flood of defectives is sure to end in a rejection.
+    With N = 1/f, the expected totals before any prices are:
 
     clear:  i N good units;                   reward 0,      w' = i N
     flood:  N defectives, the last one found; reward N - 1,  w' = N, or N - 1 if not replaced
@@ -105,7 +120,7 @@ class ClearOrFlood:
         self.flood = Visit(BAD, cleared=0, rejected=1, totals=flooding)
 
     def first_guess(self) -> Visit:
-        """A visit that passes some units."""
+        """A visit to start policy iteration from. It has w' > 0, so that its ratio is defined."""
         return self.clear if self.level.f == 1 else self.flood
 
     def best(self, h_clear: Numeric, g: Numeric) -> BestVisit:
@@ -118,7 +133,11 @@ class ClearOrFlood:
         return self.flood if runs is BAD else self.clear
 
     def potentials(self, h_clear: Numeric, g: Numeric) -> Breakpoints:
-        """The most that can be gained from the counts above 0. It is convex, so a chord will do."""
+        """The potentials of the counts above 0: one breakpoint at count i - 1, or none if i = 1.
+
+        The most that Nature can gain is a convex function of the count. The straight line from
+        count 0 to count i - 1 lies on or above it, and serves as the potential in between.
+        """
         if self.level.i == 1:
             return ()
         one_more_sample = (self._credit - g) * self._size + h_clear
@@ -134,8 +153,9 @@ def _lengths(level: Level, runs: Runs) -> Iterator[tuple[int, Submission]]:
 def follow(sampling: Sampling, runs: Runs, totals: Callable[[Step], Sequence[Numeric]]) -> Visit:
     """Follow ``runs`` through a level, adding up the ``totals`` of each step.
 
-    A run of m counts is survived with chance counted**m. Once it is reached, it takes
-    (1 - counted**m) / rejected steps on average.
+    A step raises the count with chance ``counted``, and ends the visit with chance ``rejected``. So
+    Nature gets through a run of m counts with chance counted**m. Once she has reached that run, she
+    spends (1 - counted**m) / rejected steps in it on average, or m if ``rejected`` is 0.
     """
     reached: Numeric = 1
     rejected: Numeric = 0
@@ -166,11 +186,14 @@ class CountByCount:
         F(h) = max over decisions of (reward - g w' + counted * h).
 
     F never falls as h rises, so h moves one way as the count falls from i to 0, and each decision
-    holds for one run of counts. That allows two jumps. A decision that is never rejected adds the
-    same to h at each count, and bisection finds where it stops being best. Under any other, h
-    converges geometrically, and is taken as constant once its remaining change is below
-    ``settled`` times g, or times g w' where a step passes less than one unit. A trial of exact
-    arithmetic pays for each step out of its ``allowance``.
+    holds for one run of counts. So the induction can skip counts in two cases.
+
+    - A decision that is never rejected adds the same amount to h at each count, and bisection finds
+      the count at which it stops being best.
+    - Under any other decision h converges geometrically. It is taken as constant once its remaining
+      change is at most ``settled`` times g, or times g w' where a step passes less than one unit.
+
+    If an ``allowance`` is given, each step of the induction is counted against it.
     """
 
     def __init__(
@@ -196,7 +219,7 @@ class CountByCount:
         )
 
     def _spans(self, h_clear: Numeric, g: Numeric) -> list[_Span]:
-        """The induction from count i down to 0, returned from count 0 upwards."""
+        """Run the induction from count i down to 0, and return its spans from count 0 upwards."""
         count, h = self.level.i, h_clear
         spans: list[_Span] = []
         while count:
@@ -225,13 +248,13 @@ class CountByCount:
     def _counts_while_best(
         self, k: Decision, h: Numeric, rise: Numeric, g: Numeric, most: int
     ) -> int:
-        """For how many counts ``k`` stays best, if each adds ``rise`` to the potential."""
+        """For how many counts, up to ``most``, ``k`` stays best if each adds ``rise`` to ``h``."""
 
         def beaten(counts: int) -> bool:
             return self._decide(h + counts * rise, g).k != k
 
         # F is a maximum of linear functions, so a decision that is best at both ends of a range is
-        # best all through it. A wait always is, and so costs the same however long it lasts.
+        # best all through it. That always holds in a wait, so a long wait takes no extra work.
         return bisect_left(range(most), True, lo=1, key=beaten) if beaten(most - 1) else most
 
     def first_guess(self) -> Visit:

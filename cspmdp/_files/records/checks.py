@@ -1,7 +1,7 @@
 """The checks that each row of a record holds the result of one unit, from one line.
 
-Each takes the table of rows. It raises an ``InputError`` where the answer would be wrong, and adds
-a note to the table where it may be.
+Each takes the table of rows. It raises an ``InputError`` if the record would be misread, and adds a
+note for the user if it might be.
 """
 
 import re

@@ -54,7 +54,7 @@ _TIME_HEADING = re.compile(f"{_DATE_HEADING.pattern}|{_CLOCK_HEADING.pattern}|.*
 # heading, and the looser _MAY_BE_A_TIME only under a heading such as "Date" or "Time".
 _LIKE_A_TIME = re.compile(
     r"(?<![0-9A-Fa-f:])\d\d?:\d\d(:\d\d)?(?![:\d])|^\d\d?\W+[^\W\d]{3,}\D+(19|20)\d\d\b"
-)  # 6:04 but not a MAC address, or 9. März 2026
+)  # matches 6:04 and 9. März 2026, but not a MAC address
 _MAY_BE_A_TIME = re.compile(r"\d{5}|\d[^\d.,]+\d|\d\D+\d+\D+\d")  # 1773036240, or 2026/KW11
 DECIMAL = re.compile(r"-?\d+([.,]\d+)?")
 _IRRELEVANT = re.compile(
@@ -94,7 +94,9 @@ class Column:
         Its cells in the first few thousand rows, in the file's order.
     role : Role
     declared : bool
-        Whether its heading or the user gave the role. If not, the role is a guess from the cells.
+        Whether the role is taken as certain. It is if the user named the column as the results or
+        the units. It is also if the heading names an identifier, a quantity or a stream (such as
+        "Line") and the cells fit. It is always False for a column of times, whatever the heading.
     cells : list of str
         Its cells in all the rows, if some check reads them; otherwise empty.
     """
@@ -138,7 +140,7 @@ def is_most(count: int, total: int) -> bool:
 
 
 def classify(heading: str, sample: list[str]) -> tuple[Role, bool]:
-    """The first role that fits a column's ``sample``, and whether its ``heading`` declares it."""
+    """The ``role`` and ``declared`` of a :class:`Column`, from its heading and its first cells."""
     heading, cells = code(heading), list(filter(None, sample))
     values, steps = set(cells), steps_in(sample)
     # A column headed "Unit" that has no digits holds a unit of measure, such as "pcs".
@@ -146,14 +148,14 @@ def classify(heading: str, sample: list[str]) -> tuple[Role, bool]:
     if _IDENTIFIER.fullmatch(heading) and values and not of_measure:
         of_a_product = heading in ("barcode", "条码") and 50 * len(values) < len(cells)
         return Role.IDENTIFIER, len(values) > 1 and not of_a_product
-    goes_one_way = may_number(heading, steps)
+    may_be_numbering = may_number(heading, steps)
     if _IRRELEVANT.fullmatch(heading):
-        return Role.IDENTIFIER if goes_one_way else Role.OTHER, False
+        return Role.IDENTIFIER if may_be_numbering else Role.OTHER, False
     if cells and _holds_times(heading, sample):
         return Role.TIME, False
     # A counter may be headed "Count" or "Line", and is then neither a quantity nor a stream.
     is_counter = (
-        goes_one_way and len(values) >= MOSTLY * len(cells) and (1 in steps or len(steps) > 10)
+        may_be_numbering and len(values) >= MOSTLY * len(cells) and (1 in steps or len(steps) > 10)
     )
     if not is_counter:
         sizes = (unit.number for unit in map(unit_number, values) if unit and not unit.prefix)
@@ -164,7 +166,7 @@ def classify(heading: str, sample: list[str]) -> tuple[Role, bool]:
     if FAILURES_HEADING.fullmatch(heading):
         return Role.GROUP, False
     many = len(values) > _FEW or 2 * len(values) >= len(sample) > 1
-    if goes_one_way or (many and _are_names(cells)):
+    if may_be_numbering or (many and _are_names(cells)):
         return Role.IDENTIFIER, False
     measured = sum(bool(re.fullmatch(r"[+-]?\d*[.,]\d+", cell)) for cell in cells) > 1
     # A column groups the rows if it has few values, or if one value fills over half of its cells.
@@ -240,7 +242,11 @@ def unit_number(cell: str) -> UnitNumber | None:
 
 
 def unit_numbers(cells: list[str]) -> list[int | None]:
-    """Each cell's number in the series of the first that has one; None for any other cell."""
+    """The number in each cell, such as 42 for SN-0042.
+
+    The first cell that has a number sets the prefix. A cell with another prefix, or with no number,
+    gives None.
+    """
     prefix, _ = next(filter(None, map(unit_number, cells)), ("", 0))
     text = "\n".join(cells)  # the usual form is found far more quickly in one text
     digits = re.findall(rf"(?m)^{re.escape(prefix)}([0-9]{{1,15}})$", text)
@@ -251,7 +257,10 @@ def unit_numbers(cells: list[str]) -> list[int | None]:
 
 
 def steps_in(cells: list[str]) -> list[int]:
-    """Each number less the one above it in its series; empty unless most cells are numbers."""
+    """The differences between successive unit numbers, wherever both have the same prefix.
+
+    The list is empty unless most of the cells are unit numbers.
+    """
     units = list(filter(None, map(unit_number, cells)))
     if len(units) < MOSTLY * len(cells):
         return []

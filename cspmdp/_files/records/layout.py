@@ -60,7 +60,7 @@ class Header:
     row: FileRow
 
     def find(self, name: str) -> int:
-        """The place of the column that the user means by a heading, or by a number from 1."""
+        """The index, from 0, of the column that ``name`` gives by heading or by number from 1."""
         (line, headings), path = self.row, self.rows.path
         if re.fullmatch(r"\s*[0-9]{1,9}\s*", name):
             if not 1 <= int(name) <= len(headings):
@@ -78,7 +78,11 @@ class Header:
 
 
 def find_layout(rows: Rows, choices: Choices) -> tuple[int, Header]:
-    """The place of the results' column, and the header, as far as ``choices`` leave them open."""
+    """The index of the results' column, from 0, and the header.
+
+    Whatever the user has said in ``choices`` is followed, and the rest is inferred from the first
+    rows. Where that is in doubt, this raises an InputError or adds to ``rows.notes``.
+    """
     if not (top := filled(rows, SAMPLE_ROWS)):
         raise InputError(f"{rows.path} has no rows")
     width = max(len(row.cells) for row in top)
@@ -122,7 +126,11 @@ def pattern_of(cell: str) -> str:
 
 
 def is_like(row: FileRow, others: list[FileRow], results: int) -> bool:
-    """Whether a row could be one of ``others``, going by its cells outside the results' column."""
+    """Whether a row resembles ``others``, leaving out the column with the index ``results``.
+
+    A cell matches if one of ``others`` has the same :func:`pattern_of` in its column. The row
+    resembles them if all its cells match, or if any cell that is not empty does.
+    """
     columns = set(range(max(len(one.cells) for one in (row, *others)))) - {results}
     seen = {
         j: any(pattern_of(row.cell(j)) == pattern_of(one.cell(j)) for one in others)
@@ -132,7 +140,19 @@ def is_like(row: FileRow, others: list[FileRow], results: int) -> bool:
 
 
 class _Top:
-    """The file's first rows, as they look if the results are in the column at ``place``."""
+    """The file's first rows that are not blank, supposing that column ``place`` has the results.
+
+    Attributes
+    ----------
+    codes : list of str
+        That column's cell in each row, as :func:`code` normalises it.
+    values : list of str
+        The same, without those that mean "not inspected".
+    results : set of str
+        The codes that are taken for results.
+    with_results : list of int
+        The indices of the rows that have such a code.
+    """
 
     def __init__(self, rows: list[FileRow], place: int, coding: Coding) -> None:
         self.rows, self.place, self.coding = rows, place, coding
@@ -154,7 +174,10 @@ class _Top:
         return set(self.codes[j + 1 + merged :])
 
     def share(self, wanted: frozenset[str]) -> float:
-        """The share of the values, below any title, that are ``wanted``."""
+        """The share of the values that are ``wanted``, from the first that could be a result on.
+
+        That leaves out any title and heading. The share is 0 if no value near the top could be one.
+        """
         known = USUAL | wanted
         first = next((j for j, v in enumerate(self.values[:TITLE_ROWS]) if v in known), None)
         return 0 if first is None else fmean(value in wanted for value in self.values[first:])
@@ -178,6 +201,7 @@ class _Top:
         return {j: min(found) for j, found in seen.items() if len(found) == 1 and "9" in min(found)}
 
     def is_in_shape(self, j: int) -> bool:
+        """Whether row ``j`` has the pattern of a unit's row in at least one of the ``shapes``."""
         return any(pattern_of(self.rows[j].cell(k)) == usual for k, usual in self.shapes.items())
 
 
@@ -226,7 +250,10 @@ def _results_column(rows: Rows, columns: list[_Top]) -> int:
 
 
 def _known_heading(column: _Top) -> int | None:
-    """Sign 1: the row with a heading such as "Result", or "Defective" above codes such as 0."""
+    """Sign 1: the index of the row with a known heading, or None.
+
+    Such a heading is a word like "Result", or one like "Defective" above codes such as 0 and 1.
+    """
     for j, value in enumerate(column.codes[:TITLE_ROWS]):
         rest, above = column.below(j), sum(v in USUAL for v in column.codes[:j])
         if RESULT_HEADING.fullmatch(value):
@@ -235,7 +262,8 @@ def _known_heading(column: _Top) -> int | None:
             # the header.
             return j if above <= any(row.cells[1:] for row in column.rows) else None
         in_codes = rest & TWO_WAY or any(map(str.isdigit, rest - column.coding.marks))
-        # P is left out: above F, which is also a two-way code, it is a pass and not a heading.
+        # F counts as a code, because it can mean false. So without this exception, a P with only F
+        # below it would be taken for a heading, although it is a pass.
         is_word = value in VERDICTS - {"p"} or FAILURES_HEADING.fullmatch(value)
         if is_word and in_codes and not rest & VERDICTS:
             return None if above else j
@@ -243,7 +271,10 @@ def _known_heading(column: _Top) -> int | None:
 
 
 def _continues_header(column: _Top, j: int) -> bool:
-    """Whether a row repeats a merged heading, or has words such as "mm" above numbers."""
+    """Whether row ``j`` is a further row of the header.
+
+    It is if it repeats a merged heading, or has words such as "mm" above a column of numbers.
+    """
     row, above, value = column.rows[j], column.rows[j - 1], column.codes[j]
     if column.is_in_shape(j):
         return False
@@ -271,7 +302,11 @@ def _first_result(column: _Top) -> int:
 
 
 def _check_start(rows: Rows, column: _Top, start: int) -> list[str]:
-    """Ask, or give a note, if the first unit may be a heading, or the row above it a unit."""
+    """Check that row ``start`` is the first unit: it may be a heading, or the row above a unit.
+
+    A serious doubt raises an InputError that asks for ``--header`` or ``--no-header``. For a slight
+    one, this returns a note for the user; otherwise the list is empty.
+    """
     coding, first, rest = column.coding, column.codes[start], set(column.codes[start + 1 :])
     above, values = column.codes[start - 1], {first, *rest} - coding.blanks
 
@@ -285,7 +320,9 @@ def _check_start(rows: Rows, column: _Top, start: int) -> list[str]:
         if start and above and above in {*WORDS, *TWO_WAY, *coding.marks, *column.results & values}:
             raise doubt(start - 1)
         return []
-    # A first word that is never used again: "Defective" above pass and fail, or "y" above 0 and 1.
+    # A first value that never occurs again may be a heading. Ask if a later value has the same
+    # meaning, as with "Defective" above pass and fail, or if it is a code of another kind than the
+    # user named, as with "y" above 0 and 1.
     meant = {(WORDS | coding.named)[value] for value in rest & VERDICTS or rest & coding.marks}
     expected = coding.marks | coding.partners
     synonym = first in VERDICTS - coding.marks and WORDS[first] in meant

@@ -68,7 +68,10 @@ def rise(numbers: list[int | None]) -> bool:
 def checked_numbers(
     table: RecordTable, column: Column, numbers: list[int | None], as_filed: list[str], needed: bool
 ) -> list[int] | None:
-    """The unit numbers, which must rise in one series; None if they prove to count something else.
+    """The unit numbers, after checking that every row has one and that they rise.
+
+    The result is None if the column turns out to number the file's rows, or the units of several
+    streams together.
 
     ``numbers`` has the number in each of the column's cells, or None where there is none.
     ``as_filed`` has its cells before any rows were sorted or merged. For ``needed``, see

@@ -124,9 +124,11 @@ def check_sorted_by_result(table: RecordTable) -> None:
 
 
 def sort(table: RecordTable, chosen: Column) -> None:
-    """Sort the rows by the ``chosen`` column, unless its cells leave the order in doubt.
+    """Sort the table's rows in place by the ``chosen`` column.
 
-    Rows with equal keys keep the file's order, reversed if the newest row is first.
+    Rows with equal keys keep the file's order, reversed if the newest row is first. An InputError
+    is raised if a cell cannot be read, if the order depends on how the dates are read, or if the
+    times may span a midnight or a new year that the cells do not show.
     """
     keys = sort_keys(table, chosen)
     order, *others = (_sorted_rows(table, keys, values) for values in keys.readings.values())
@@ -171,7 +173,7 @@ def _sorted_rows(table: RecordTable, keys: SortKeys, values: Floats) -> list[int
 
 
 def _check_sorted(table: RecordTable) -> None:
-    """Give a note if dates that the rows were not sorted by contradict their new order."""
+    """After sorting, give a note if the dates in another column now go backwards."""
     keys = _best_times(table)
     if keys is None or keys.are_times_of_day or keys.columns[0] in table.evidence.used:
         return

@@ -16,7 +16,7 @@ from .layout import Choices
 from .table import RecordTable
 
 MAX_MEGABYTES = 200
-MAX_VALUES = 1000  # different ones among the results
+MAX_VALUES = 1000  # the most distinct values that the column of results may hold
 # Up to this share of blank results may be oversights. With more than that, and more than one, the
 # record is taken to have a row for every unit, whether it was inspected or not.
 _FORGOTTEN = 0.05
@@ -167,13 +167,15 @@ def _restore_blank_rows(table: RecordTable, complete: bool) -> None:
     """Put back those blank rows of a record without unit numbers that stand for units.
 
     In a file of one column, a blank line is how an uninspected unit is written. In a wider file a
-    blank row may be only spacing. Whichever way it is taken, a doubtful one gets a note.
+    blank row may be only spacing. The user gets a note if blank rows between the results are
+    ignored, or if one is counted as a unit where it might be spacing.
     """
     if not table.blank:
         return
     choices, first, last = table.choices, min(table.lines), max(table.lines)
     meaning = choices.coding.named.get("")
     inner = [line for line in table.blank if first < line < last]
+    # Whether the results are the only column with anything in it.
     alone = not any(any(one.sample) for one in table.columns if one is not table.result_column)
     # A blank row cannot be sorted or merged, since it has no time or identifier. And if uninspected
     # units have rows of their own, a blank row is not one of them.

@@ -23,7 +23,7 @@ def _names(column: Column) -> list[str]:
 
 
 def _repeats(names: list[str]) -> dict[int, int]:
-    """For each row whose name stands in an earlier row: its index, and that of the earliest."""
+    """Map the index of each row that repeats a name to that of the first row with the name."""
     first: dict[str, int] = {}
     named = ((j, name) for j, name in enumerate(names) if name not in _NO_IDENTIFIER)
     rows = ((j, first.setdefault(name, j)) for j, name in named)
@@ -75,7 +75,10 @@ def _report(table: RecordTable, column: Column, repeats: dict[int, int], is_cert
 
 
 def _enter_no_repeats(table: RecordTable, searched: dict[Column, int]) -> None:
-    """Enter in the evidence that these columns, with so many nameless rows each, have no repeat."""
+    """Enter in the evidence that no value is repeated in the ``searched`` columns.
+
+    ``searched`` maps each column to its number of rows with no identifier.
+    """
     columns = " or ".join(map(str, searched))
     if any(column.declared for column in searched):
         finding = f"ruled out by {columns}, in which no value is repeated"
@@ -88,7 +91,11 @@ def _enter_no_repeats(table: RecordTable, searched: dict[Column, int]) -> None:
 
 
 def merge_repeats(table: RecordTable, rule: str) -> None:
-    """Give each unit one result, by the ``rule`` of ``--repeats``, in its first row's place."""
+    """Merge each unit's rows into its first row, as ``--repeats`` asks.
+
+    The ``rule`` "first" or "last" keeps that one of the unit's results, passing over blanks. Under
+    "any", the unit is defective if any of its results is.
+    """
     columns = _identifiers(table)
     repeated = {column: found for column in columns if (found := _repeats(_names(column)))}
     if not columns or len(repeated) > 1:

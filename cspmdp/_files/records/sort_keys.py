@@ -25,9 +25,10 @@ class SortKeys:
         The one column, or the dates and then the times of day.
     readings : dict of arrays, each of shape (rows,)
         The keys under each order of day, month and year that fits. NaN marks a cell that cannot
-        be read, and there is always at least one array.
+        be read, and there is always at least one array. Times are in seconds. A column of plain
+        numbers has one array, under "year".
     times : list of Times
-        Each of ``columns`` as it was read, but for one that holds plain numbers.
+        Each of ``columns``, read as times. A column of plain numbers has no entry.
     """
 
     columns: list[Column]
@@ -79,7 +80,7 @@ class Steps:
 
     @property
     def mostly_fall(self) -> bool:
-        """Whether most of the changes are falls, as when the newest row is first."""
+        """Whether over three quarters of the changes are falls, as when the newest row is first."""
         return len(self.falls) > MOSTLY * (len(self.falls) + self.rises)
 
 
@@ -116,7 +117,11 @@ def sort_keys(table: RecordTable, chosen: Column) -> SortKeys:
 
 
 def _with_partner(table: RecordTable, chosen: Column) -> list[Column]:
-    """A column of dates and one of times of day, if ``chosen`` is either; or else itself alone."""
+    """The one or two columns that make up the sort key.
+
+    If ``chosen`` holds only dates or only times of day, and another column has the other part, the
+    result is [dates, times of day]. Otherwise it is [``chosen``].
+    """
     dates, clocks = [], []
     for column in table.having(Role.TIME):
         times = column.sample_times

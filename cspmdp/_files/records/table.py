@@ -1,4 +1,4 @@
-"""The rows of a record that ``--where`` chooses, held by column."""
+"""A record's rows, held column by column. With ``--where``, only the matching rows are held."""
 
 from array import array
 from collections.abc import Iterator, Sequence
@@ -71,8 +71,8 @@ class RecordTable:
         self.lines = array("q")
         self.results: list[Result] = []
         self.blank: list[int] = []  # the lines with nothing in them
-        self.copies: list[int] = []  # those that equal the line above
-        self.last = FileRow(0, [])
+        self.copies: list[int] = []  # the lines whose cells all equal those of the row above
+        self.last = FileRow(0, [])  # the last row added
         rows_left = self._chosen()
         while batch := list(islice(rows_left, _BATCH)):
             self._add(batch)
@@ -120,7 +120,11 @@ class RecordTable:
                 column.cells += cells
 
     def _padded(self, batch: list[FileRow]) -> Iterator[FileRow]:
-        """The rows that are not blank, each with a cell for every column."""
+        """The rows that are not blank, each padded to have a cell for every column.
+
+        Blank rows are listed in ``blank``. A short row is refused if a cell seems to be missing, so
+        that its result stands to the left of the results' column.
+        """
         results, width = self.result_column.place, len(self.columns)
         full = next((row for row in self.sample if row.cells[results:]), self.last)
         for row in batch:
@@ -145,7 +149,7 @@ class RecordTable:
         return [column for column in self.columns if column.role is role]
 
     def note(self, text: str, *columns: Column) -> None:
-        """Give the user a note, which rests on these ``columns``."""
+        """Add a note for the user, and mark the ``columns`` that it is based on as used."""
         self.rows.notes.append(text)
         self.evidence.used.update(columns)
 

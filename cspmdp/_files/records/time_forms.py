@@ -34,8 +34,8 @@ _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _FILLERS = {"t", "at", "on", "of", "st", "nd", "rd", "th"}  # words that do not change the time
 _FILLERS |= {spelling for name in _WEEKDAYS.split() for spelling in (name, name[:3])}
 
-_HOUR_ON = r"(\d\d?:[\d:.]+)"
-_NO_COLON_YET = r"^([^:]*\d\d)"
+_HOUR_ON = r"(\d\d?:[\d:.]+)"  # a time of day, from its hour onwards
+_NO_COLON_YET = r"^([^:]*\d\d)"  # the date at the start of a cell, before any colon
 # Other ways to write a time, each with its usual spelling. They apply in this order, and none of
 # them adds, drops or moves a digit.
 _RESPELLINGS = [
@@ -91,7 +91,11 @@ class Form:
     zone_name: str
 
     def fields(self, first: DateOrder) -> Fields | None:
-        """All the fields, if an ambiguous date has that one ``first``; None if it cannot have."""
+        """Where each field of the date and the time stands among the cell's digits.
+
+        ``first`` says whether the day, the month or the year comes first, if the form leaves that
+        open. The result is None if the date's numbers do not fit that order.
+        """
         widths = [len(number) for number in self.date_numbers]
         names: tuple[str, ...]
         if not widths:

@@ -93,7 +93,10 @@ class Times:
         return float(np.nanmax(seconds)) > -60 * 365 * DAY  # after about 1910
 
     def written(self, row: int, first: DateOrder) -> str:
-        """The time in a readable row, in words that leave no doubt: "4 Mar 2026 13:05:00"."""
+        """The time in a readable row, written unambiguously: "4 Mar 2026 13:05:00".
+
+        ``first`` chooses among the ``readings``. If it is not one of them, any reading is used.
+        """
         seconds = self.readings.get(first, next(iter(self.readings.values())))[row]
         time, parts = _EPOCH + timedelta(seconds=seconds), []
         if self.has_date:
@@ -125,7 +128,7 @@ class _Group(NamedTuple):
 
 
 def read_times(cells: Sequence[str]) -> Times:
-    """Read a column of cells as times. Those of another :class:`Kind` than most are unreadable."""
+    """Read a column of cells as times. Only those of the commonest :class:`Kind` are readable."""
     times = _read(cells)
     # 12.40.05 is written like a date. It is a time of day if more of the column is read that way.
     if times.readable < len(cells) and re.fullmatch(r"\d\d?\.\d\d\.\d\d", cells[0].strip()):
@@ -147,10 +150,10 @@ def _read(cells: Sequence[str]) -> Times:
     ((kind, _),) = kinds.most_common(1)
 
     readings = {first: np.full(len(cells), np.nan) for first in DATE_ORDERS}
-    has_halves = False
+    has_am_or_pm = False
     for group in (group for group in groups if group.kind == kind):
         time_of_day[group.rows] = clock = _time_of_day(group)
-        has_halves |= group.form.half is not None
+        has_am_or_pm |= group.form.half is not None
         before: Fields | None = None
         for first in DATE_ORDERS:
             if (fields := group.form.fields(first)) is None:
@@ -166,12 +169,15 @@ def _read(cells: Sequence[str]) -> Times:
         return Times({}, np.zeros(len(cells)))
     was_read = ~np.isnan(next(iter(readings.values())))
     hours = time_of_day[was_read] // HOUR
-    may_be_12_hour = not has_halves and bool(((hours >= 1) & (hours <= 12)).all())
+    may_be_12_hour = not has_am_or_pm and bool(((hours >= 1) & (hours <= 12)).all())
     return Times(readings, np.where(was_read, time_of_day, 0), kind, may_be_12_hour)
 
 
 def _with_plain_digits(cells: Sequence[str]) -> Sequence[str]:
-    """The cells with 0 to 9 for the digits of any script, and no NUL, which will separate them."""
+    """The cells, with the digits of any script written as 0 to 9.
+
+    A NUL becomes "?", because :func:`_groups` joins the cells with NUL as the separator.
+    """
     text = "\0".join(cells)
     if text.count("\0") >= len(cells):
         return _with_plain_digits([cell.replace("\0", "?") for cell in cells]) if cells else cells
