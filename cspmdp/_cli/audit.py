@@ -112,7 +112,7 @@ def _in_words(departure: "cspmdp.Departure", record: "Record", first_unit: int) 
     units = span("unit", departure.unit, departure.last_unit)
     first, last = _lines(departure, record, first_unit)
     if first is not None and last is not None:
-        return f"{span(record.place, first, last)} ({units}): {departure.message}"
+        return f"{span(record.line_word, first, last)} ({units}): {departure.message}"
     if (before := record.line_before(departure.unit)) is not None:
-        return f"after {record.place} {before} ({units}): {departure.message}"
+        return f"after {record.line_word} {before} ({units}): {departure.message}"
     return f"{units}: {departure.message}"

@@ -40,9 +40,9 @@ class Band(NamedTuple):
 
 
 def with_fewer_bands(
-    problem: InspectorsProblem, optimum: EvaluatedPolicy, allowance: float
+    problem: InspectorsProblem, optimum: EvaluatedPolicy, tolerance: float
 ) -> EvaluatedPolicy:
-    """A policy with fewer bands that loses at most the share ``allowance`` of the optimal G.
+    """A policy with fewer bands that loses at most the share ``tolerance`` of the optimal G.
 
     Two rates are often almost equally good, and the optimal policy may then alternate between them
     from one balance to the next, which makes a long table. If no shorter table is found,
@@ -55,7 +55,7 @@ def with_fewer_bands(
         action_values[least:, rate] = values
     regrets = action_values.max(axis=1, keepdims=True) - action_values
     weights = problem.stationary_distribution(optimum.policy) + UNIFORM_WEIGHT / len(optimum.policy)
-    penalty = allowed_loss = allowance * optimum.units_per_sample
+    penalty = allowed_loss = tolerance * optimum.units_per_sample
     for _ in range(ATTEMPTS):
         policy = _least_penalised_policy(weights[:, None] * regrets, penalty)
         if _count_bands(policy) >= bands:

@@ -67,22 +67,22 @@ class RiskBand(NamedTuple):
 class BandHistory:
     """The bands for the last ``depth`` + 1 values of t, the number of units to go.
 
-    To save memory it can be *thinned*, and then keeps a band only if t is a multiple of ``stride``.
+    To save memory it can be *thinned*. It then keeps a band only if ``spacing`` divides t.
     Asked for a band that it has dropped, it gives the next one that it has kept, which is for more
     units. More units can only raise a risk, so whatever is computed from that is an upper bound.
     """
 
     def __init__(self, rows: int, depth: int) -> None:
         self.bands = {0: RiskBand(0, np.empty((rows, 0)))}  # by t
-        self.depth, self.stride, self.newest = depth, 1, 0
+        self.depth, self.spacing, self.newest = depth, 1, 0
         self.stored = 0  # the number of risks in all the bands
 
     def __getitem__(self, t: int) -> RiskBand:
-        return self.bands[min(t + -t % self.stride, self.newest)]
+        return self.bands[min(t + -t % self.spacing, self.newest)]
 
     def append(self, band: RiskBand) -> None:
         """Add the band for one more unit to go, and drop those that are no longer needed."""
-        if self.newest % self.stride:
+        if self.newest % self.spacing:
             self._drop(self.newest)
         self.newest += 1
         self.bands[self.newest] = band
@@ -91,8 +91,8 @@ class BandHistory:
 
     def thin(self) -> None:
         """Drop every second band, now and from here on."""
-        self.stride *= 2
-        for t in [t for t in self.bands if t % self.stride and t != self.newest]:
+        self.spacing *= 2
+        for t in [t for t in self.bands if t % self.spacing and t != self.newest]:
             self._drop(t)
 
     def _drop(self, t: int) -> None:

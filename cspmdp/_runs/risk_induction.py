@@ -93,7 +93,7 @@ class RiskInduction:
     @property
     def exact(self) -> bool:
         """False if a history had to be thinned, so that the risks are only upper bounds."""
-        return all(history.stride == 1 for history in self._crossed)
+        return all(history.spacing == 1 for history in self._crossed)
 
     @property
     def covers_a_step(self) -> bool:
@@ -201,7 +201,7 @@ class RiskInduction:
             for t, band in history.bands.items():
                 risks = band.padded(band.low - 1, band.high)
                 # In a thinned history a band also stands for those that were dropped before it.
-                yield StoredRisks(place, t - history.stride + 1, band.low - 1, risks)
+                yield StoredRisks(place, t - history.spacing + 1, band.low - 1, risks)
 
     def rises(self) -> Iterator[StoredRisks]:
         """The rises V_t - V_{t-1} of those risks. The induction must be exact."""

@@ -14,7 +14,7 @@ from typing import cast
 from .._base.arithmetic import Convert, Numeric, decimals, to_decimal, unchanged
 from .._base.errors import SolverError
 from .._plans.compiled import CompiledPlan
-from .visits import FREE, Allowance, ClearOrFlood, CountByCount, LevelProblem, Prices
+from .visits import FREE, ClearOrFlood, CountByCount, LevelProblem, Prices, WorkLimit
 
 # Decimal digits to try in turn. Levels that are all but never left need the later ones.
 PRECISIONS = (40, 160, 640, 2560)
@@ -36,13 +36,13 @@ LARGEST_EXPONENT = 3000
 class Solver:
     """A compiled plan, in decimals of at least so many ``digits``, or in fractions if 0.
 
-    Work in fractions may raise ``TooLong``, as when it has used up its ``allowance``.
+    Work in fractions may raise ``TooLong``, as when it has used up its ``work_limit``.
     """
 
     def __init__(
-        self, compiled: CompiledPlan, digits: int, allowance: Allowance | None = None
+        self, compiled: CompiledPlan, digits: int, work_limit: WorkLimit | None = None
     ) -> None:
-        self.compiled, self.samplings, self._allowance = compiled, compiled.samplings, allowance
+        self.compiled, self.samplings, self._work_limit = compiled, compiled.samplings, work_limit
         self.exact, self.digits = not digits, digits
         self.number: Convert = unchanged if self.exact else to_decimal
         if digits:
@@ -84,7 +84,7 @@ class Solver:
             return {
                 name: ClearOrFlood(sampling, prices)
                 if sampling.clear_or_flood and not sampling.waits
-                else CountByCount(sampling, prices, settled=0, allowance=self._allowance)
+                else CountByCount(sampling, prices, settled=0, work_limit=self._work_limit)
                 for name, sampling in self.samplings.items()
             }
         # A slightly lower charge leaves room for rounding even in a step that passes no unit.
@@ -106,5 +106,5 @@ def solvers(compiled: CompiledPlan) -> Iterator[Solver]:
     if (usual := Solver.usual(compiled)).exact:
         yield usual
     elif all(sampling.mostly_sure_verdicts for sampling in compiled.samplings.values()):
-        yield Solver(compiled, 0, Allowance(TRIAL_STEPS, EXACT_DIGITS))
+        yield Solver(compiled, 0, WorkLimit(TRIAL_STEPS, EXACT_DIGITS))
     yield from (Solver(compiled, digits) for digits in PRECISIONS)

@@ -30,7 +30,7 @@ MAX_COUNTS = 500_000  # worked through one by one in a level: some seconds, and 
 Breakpoints = tuple[tuple[int, Numeric], ...]
 
 
-class Allowance:
+class WorkLimit:
     """A limit on the work of an attempt in exact fractions, over all levels and rounds.
 
     :class:`TooLong` is raised after ``steps`` steps of backward induction, or once a potential has
@@ -193,7 +193,7 @@ class CountByCount:
     - Under any other decision h converges geometrically. It is taken as constant once its remaining
       change is at most ``settled`` times g, or times g w' where a step passes less than one unit.
 
-    If an ``allowance`` is given, each step of the induction is counted against it.
+    If a ``work_limit`` is given, each step of the induction is counted against it.
     """
 
     def __init__(
@@ -201,10 +201,10 @@ class CountByCount:
         sampling: Sampling,
         prices: Prices,
         settled: Numeric,
-        allowance: Allowance | None = None,
+        work_limit: WorkLimit | None = None,
     ) -> None:
         self.level, self._sampling, self._settled = sampling.level, sampling, settled
-        self._allowance = allowance
+        self._work_limit = work_limit
         self._charge, self._credit = map(sampling.number, prices)
 
     def _reward(self, step: Step) -> Numeric:
@@ -236,8 +236,8 @@ class CountByCount:
                 worth = h + jump * (worth - h)
             count, h = count - jump, worth
             spans.append(_Span(count, h, k))
-            if self._allowance:
-                self._allowance.spend(h)
+            if self._work_limit:
+                self._work_limit.spend(h)
             if len(spans) > MAX_COUNTS:
                 raise SolverError(
                     f"level {self.level.name!r}: Nature's best decision has not settled after "

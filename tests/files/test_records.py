@@ -257,7 +257,7 @@ def test_a_workbook(tmp_path):
     book.save(tmp_path / "log.xlsx")
     record = read_record(tmp_path / "log.xlsx", Choices(Coding(("true",))), complete=False)
     assert (record.results, record.units) == ([0, _, 1], [1, 2, 3])
-    assert (record.place, record.line_of(2, 1), record.line_of(4, 1)) == ("row", 5, None)
+    assert (record.line_word, record.line_of(2, 1), record.line_of(4, 1)) == ("row", 5, None)
 
 
 def test_limits(read, monkeypatch):

@@ -122,15 +122,15 @@ def check_stray_results(table: RecordTable) -> None:
         not_text = sum(code(cell) in USUAL or "9" in pattern_of(cell) for cell in beside_results)
         if 10 * not_text <= len(beside_results):
             pairs = enumerate(zip(results.cells, column.cells, strict=True))
-            if places := [j for j, (result, cell) in pairs if not result and code(cell) in USUAL]:
-                table.note(f"no result in {table.listed(places)}, though {column} has one", column)
+            if rows := [j for j, (result, cell) in pairs if not result and code(cell) in USUAL]:
+                table.note(f"no result in {table.listed(rows)}, though {column} has one", column)
 
 
 def check_last_row(table: RecordTable) -> None:
     """Note a last row that looks like a total or a signature."""
     last = table.last
     above = [row for row in table.sample[-200:] if row.line != last.line]
-    if above[1:] and not is_like(last, above, table.result_column.place):
+    if above[1:] and not is_like(last, above, table.result_column.index):
         table.note(
             f"{table.rows.where(last.line)} ({shown(' '.join(filter(None, last.cells)))}) is "
             "unlike the rows above, but was counted as a unit; delete any total or signature"

@@ -86,7 +86,7 @@ class Column:
 
     Attributes
     ----------
-    place : int
+    index : int
         Its position among the columns, from 0.
     heading : str
         Empty if the file has no header.
@@ -101,7 +101,7 @@ class Column:
         Its cells in all the rows, if some check reads them; otherwise empty.
     """
 
-    place: int
+    index: int
     heading: str
     sample: list[str] = field(repr=False)
     role: Role
@@ -109,12 +109,12 @@ class Column:
     cells: list[str] = field(default_factory=list, repr=False)
 
     def __str__(self) -> str:
-        return f"column {self.place + 1}" + (f" ({shown(self.heading)})" if self.heading else "")
+        return f"column {self.index + 1}" + (f" ({shown(self.heading)})" if self.heading else "")
 
     def option(self, flag: str) -> str:
         """An option that names this column, to be typed as it stands: "--order-by Time"."""
         simple = re.fullmatch(r"[^\W\d]\w*", self.heading)
-        return f"{flag} {self.heading if simple else self.place + 1}"
+        return f"{flag} {self.heading if simple else self.index + 1}"
 
     @cached_property
     def sample_times(self) -> Times:

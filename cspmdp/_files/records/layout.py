@@ -89,18 +89,18 @@ def find_layout(rows: Rows, choices: Choices) -> tuple[int, Header]:
 
     def header_above(j: int) -> Header:
         row = top[j - 1] if j else FileRow(0, [])
-        return Header(rows, FileRow(row.line, [row.cell(place) for place in range(width)]))
+        return Header(rows, FileRow(row.line, [row.cell(index) for index in range(width)]))
 
     name, heading = choices.column, None
     if name is None:
-        place = _results_column(rows, [_Top(top, j, choices.coding) for j in range(width)])
+        index = _results_column(rows, [_Top(top, j, choices.coding) for j in range(width)])
     elif name.strip().isdigit() or choices.header is False:
-        place = header_above(0).find(name)
+        index = header_above(0).find(name)
     else:
         heading = _fullest_row(top, holding=name)
-        place = header_above(heading + 1).find(name)
+        index = header_above(heading + 1).find(name)
 
-    column = _Top(top, place, choices.coding)
+    column = _Top(top, index, choices.coding)
     if choices.header is False:
         start = 0
     elif heading is not None or (heading := _known_heading(column)) is not None:
@@ -117,7 +117,7 @@ def find_layout(rows: Rows, choices: Choices) -> tuple[int, Header]:
             rows.notes.extend(_check_start(rows, column, start))
     if start == len(top):
         raise InputError(f"{rows.path} has no rows of results")
-    return place, header_above(start)
+    return index, header_above(start)
 
 
 def pattern_of(cell: str) -> str:
@@ -140,7 +140,7 @@ def is_like(row: FileRow, others: list[FileRow], results: int) -> bool:
 
 
 class _Top:
-    """The file's first rows that are not blank, supposing that column ``place`` has the results.
+    """The file's first rows that are not blank, supposing that column ``index`` has the results.
 
     Attributes
     ----------
@@ -154,9 +154,9 @@ class _Top:
         The indices of the rows that have such a code.
     """
 
-    def __init__(self, rows: list[FileRow], place: int, coding: Coding) -> None:
-        self.rows, self.place, self.coding = rows, place, coding
-        self.codes = [code(row.cell(place)) for row in rows]
+    def __init__(self, rows: list[FileRow], index: int, coding: Coding) -> None:
+        self.rows, self.index, self.coding = rows, index, coding
+        self.codes = [code(row.cell(index)) for row in rows]
         self.values = [value for value in self.codes if value not in coding.blanks]
         # A value counts as a result if it is a usual word or code, or if the user named it. So do
         # the column's two commonest values, if they are repeated, since a factory may have its own
@@ -186,7 +186,7 @@ class _Top:
     def shapes(self) -> dict[int, str]:
         """The pattern that a unit's row has in each column where it always has the same one.
 
-        The keys are the places of columns other than the results, and the values are as
+        The keys are the indices of columns other than the results, and the values are as
         :func:`pattern_of` writes them: "a-9" for SN-0042. They come from the last 20 rows that hold
         a result. Only patterns with a number are kept, as a heading or a total could match a word.
         """
@@ -196,7 +196,7 @@ class _Top:
         if units[2:] and self.codes[first] not in self.below(first) | USUAL:
             units = [j for j in units if self.codes[j] != self.codes[first]]
         typical = [self.rows[j] for j in (units or self.with_results)[-20:]]
-        others = set(range(max((len(row.cells) for row in typical), default=0))) - {self.place}
+        others = set(range(max((len(row.cells) for row in typical), default=0))) - {self.index}
         seen = {j: {pattern_of(row.cell(j)) for row in typical} for j in others}
         return {j: min(found) for j, found in seen.items() if len(found) == 1 and "9" in min(found)}
 
@@ -211,13 +211,13 @@ def _fullest_row(top: list[FileRow], holding: str = "") -> int:
     Rows that have the heading ``holding`` are preferred. A title may have that text too, but it
     fills fewer cells than the header does.
     """
-    places = range(len(top[:TITLE_ROWS]))
-    found = [j for j in places if holding and top[j].places(holding)]
-    return max(found or places, key=lambda j: sum(map(bool, top[j].cells)))
+    indices = range(len(top[:TITLE_ROWS]))
+    found = [j for j in indices if holding and top[j].places(holding)]
+    return max(found or indices, key=lambda j: sum(map(bool, top[j].cells)))
 
 
 def _results_column(rows: Rows, columns: list[_Top]) -> int:
-    """The place of the one column with the best claim to hold the results."""
+    """The index of the one column with the best claim to hold the results."""
     top, coding = columns[0].rows, columns[0].coding
     columns = [column for column in columns if any(column.codes)]
 
@@ -239,9 +239,9 @@ def _results_column(rows: Rows, columns: list[_Top]) -> int:
     if len(usual := headed(RESULT_HEADING)) == 1:
         found = usual if usual[0] in found else usual + found
     if len(found := found or headed(FAILURES_HEADING) or columns) == 1:
-        return found[0].place
+        return found[0].index
     header = top[_fullest_row(top)]
-    names = ", ".join(f"{one.place + 1} ({shown(header.cell(one.place))})" for one in found[:12])
+    names = ", ".join(f"{one.index + 1} ({shown(header.cell(one.index))})" for one in found[:12])
     raise InputError(
         f"{rows.path}: cannot tell which column holds the results; give its name or number with "
         f"--column, or list the units one below another if they stand side by side. It could be "
@@ -295,7 +295,7 @@ def _first_result(column: _Top) -> int:
     start = column.with_results[0]
     units = column.rows[start:][:200]
     while start and column.codes[start - 1] in column.coding.blanks:
-        if not is_like(column.rows[start - 1], units, column.place):
+        if not is_like(column.rows[start - 1], units, column.index):
             break
         start -= 1
     return start
@@ -312,7 +312,7 @@ def _check_start(rows: Rows, column: _Top, start: int) -> list[str]:
 
     def doubt(j: int) -> InputError:
         return InputError(
-            f"{rows.where(column.rows[j].line)}: {shown(column.rows[j].cell(column.place))} could "
+            f"{rows.where(column.rows[j].line)}: {shown(column.rows[j].cell(column.index))} could "
             "be a heading or a unit's result; say which with --header or --no-header"
         )
 
@@ -333,13 +333,13 @@ def _check_start(rows: Rows, column: _Top, start: int) -> list[str]:
     if not start or _PART_OF_A_HEADING.search(above):
         return []
     row, advice = column.rows[start - 1], "if it is a unit's, give --no-header"
-    place, cell = rows.where(row.line), row.cell(column.place)
+    where, cell = rows.where(row.line), row.cell(column.index)
     if above in coding.blanks:
-        return [f"{place} is unlike the rows below, so it was taken for a title; {advice}"]
+        return [f"{where} is unlike the rows below, so it was taken for a title; {advice}"]
     words = re.findall(r"[^\W\d]+", cell.casefold())
     mistyped = not words or values & set(words) or get_close_matches(above, values, cutoff=0.5)
     # Ask if the cell above may be a mistyped result. Ask too if the units have only one value,
     # since that cell may then be the only failure.
     if mistyped or len(values | expected) < 2:
         raise doubt(start - 1)
-    return [f"{place}: {shown(cell)} is no result, so it was taken for a heading; {advice}"]
+    return [f"{where}: {shown(cell)} is no result, so it was taken for a heading; {advice}"]

@@ -97,7 +97,7 @@ def checked_numbers(
             f"are the order of production, or else {_EVERY_UNIT}"
         )
     if table.choices.where and not table.unit_column:
-        own, every = set(units), (unit_number(row.cell(column.place)) for row in table.all_rows())
+        own, every = set(units), (unit_number(row.cell(column.index)) for row in table.all_rows())
         left_out = (unit.number for unit in every if unit and unit.number not in own)
         if any(units[0] < number < units[-1] for number in left_out):
             if not needed:

@@ -33,9 +33,9 @@ class Record:
     units : list of int, or None
         Each result's unit number, rising; None if the file does not number its units.
     lines : sequence of int
-        Each result's place in the file.
-    place : str
-        What such a place is called: "line", or "row" in a workbook.
+        The number of the line that holds each result.
+    line_word : str
+        What messages call a line of this file: "line", or "row" in a workbook.
     reading : str
         How the file was understood, what was checked and what was taken on trust. It has a line
         each for the results, the order, retests, and the columns that no check used.
@@ -46,7 +46,7 @@ class Record:
     results: list[Result]
     units: list[int] | None
     lines: Sequence[int]
-    place: str
+    line_word: str
     reading: str
     notes: list[str]
 

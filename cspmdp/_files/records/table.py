@@ -44,7 +44,7 @@ class RecordTable:
 
     def __init__(self, rows: Rows, choices: Choices) -> None:
         self.rows, self.choices, self.evidence = rows, choices, Evidence()
-        place, self.header = find_layout(rows, choices)
+        results, self.header = find_layout(rows, choices)
         self.sample = filled(self._chosen(), SAMPLE_ROWS)
         if not self.sample:
             name, _, value = choices.where[-1].partition("=")
@@ -55,9 +55,11 @@ class RecordTable:
         self.columns = []
         for j, heading in enumerate(self.header.row.cells):
             cells = [row.cell(j) for row in self.sample]
-            role = (Role.RESULTS, bool(choices.column)) if j == place else classify(heading, cells)
+            role = (
+                (Role.RESULTS, bool(choices.column)) if j == results else classify(heading, cells)
+            )
             self.columns.append(Column(j, heading, cells, *role))
-        self.result_column = self.columns[place]
+        self.result_column = self.columns[results]
         self.order_column = self._named(choices.order_by)
         self.unnumbered = squeezed(choices.unit_column or "") == "none"
         self.unit_column = None if self.unnumbered else self._named(choices.unit_column)
@@ -101,7 +103,7 @@ class RecordTable:
     def _add(self, batch: list[FileRow]) -> None:
         """Append these rows, keeping only the cells of the columns that some check reads."""
         lines, rows = zip(*batch, strict=True)
-        results = map(itemgetter(self.result_column.place), rows)
+        results = map(itemgetter(self.result_column.index), rows)
         if min(map(len, rows)) < len(self.columns) or not all(map(code, set(results))):
             if not (batch := list(self._padded(batch))):
                 return
@@ -113,7 +115,7 @@ class RecordTable:
             self.copies += compress(lines, map(eq, rows, (self.last.cells, *rows)))
         self.last = batch[-1]
         for column in self.columns:
-            cells = map(itemgetter(column.place), rows)
+            cells = map(itemgetter(column.index), rows)
             if column.role in (Role.RESULTS, Role.GROUP):  # few values, so one copy of each
                 column.cells += map(intern, map(str, cells))
             elif column.role is not Role.OTHER or column in (self.order_column, *self.neighbours()):
@@ -125,7 +127,7 @@ class RecordTable:
         Blank rows are listed in ``blank``. A short row is refused if a cell seems to be missing, so
         that its result stands to the left of the results' column.
         """
-        results, width = self.result_column.place, len(self.columns)
+        results, width = self.result_column.index, len(self.columns)
         full = next((row for row in self.sample if row.cells[results:]), self.last)
         for row in batch:
             line, cells = row
@@ -142,7 +144,7 @@ class RecordTable:
 
     def neighbours(self) -> list[Column]:
         """The columns on either side of the results."""
-        return [one for one in self.columns if abs(one.place - self.result_column.place) == 1]
+        return [one for one in self.columns if abs(one.index - self.result_column.index) == 1]
 
     def having(self, role: Role) -> list[Column]:
         """The columns with this role, from left to right."""
@@ -153,17 +155,17 @@ class RecordTable:
         self.rows.notes.append(text)
         self.evidence.used.update(columns)
 
-    def keep(self, places: Sequence[int]) -> None:
+    def keep(self, rows: Sequence[int]) -> None:
         """Keep only the rows with these indices, in this order."""
-        self.lines = array("q", map(self.lines.__getitem__, places))
-        self.results = [self.results[j] for j in places]
+        self.lines = array("q", map(self.lines.__getitem__, rows))
+        self.results = [self.results[j] for j in rows]
         for column in self.columns:
-            column.cells = column.cells and [column.cells[j] for j in places]
+            column.cells = column.cells and [column.cells[j] for j in rows]
 
-    def where(self, place: int) -> str:
+    def where(self, row: int) -> str:
         """The file and the line of the row with this index, for a message: "log.csv, line 7"."""
-        return self.rows.where(self.lines[place])
+        return self.rows.where(self.lines[row])
 
-    def listed(self, places: Sequence[int]) -> str:
+    def listed(self, rows: Sequence[int]) -> str:
         """The lines of the rows with these indices, for a message: "lines 7, 9"."""
-        return self.rows.listed([self.lines[j] for j in places])
+        return self.rows.listed([self.lines[j] for j in rows])

@@ -110,7 +110,7 @@ class _Group(NamedTuple):
     """The m cells of a column that have one form."""
 
     form: Form
-    rows: Integers  # shape (m,): their places in the column
+    rows: Integers  # shape (m,): their indices in the column
     digits: NDArray[np.uint8]  # shape (m, digits in a cell)
 
     def number(self, place: range | None, default: int = 0) -> Integers:
@@ -266,14 +266,14 @@ def _dateutil_agrees(cells: Sequence[str], group: _Group, fields: Fields, second
     # dateutil refuses 25:10, 13:05 PM and a leap second, so such cells are no test.
     hour, second = (group.number(fields.get(name)) for name in ("hour", "second"))
     usual = ~np.isnan(seconds) & (hour <= (12 if group.form.half else 23)) & (second < 60)
-    places = np.flatnonzero(usual)
-    if len(places) > _CHECKED:
-        places = places[np.linspace(0, len(places) - 1, _CHECKED).astype(int)]
+    checked = np.flatnonzero(usual)
+    if len(checked) > _CHECKED:
+        checked = checked[np.linspace(0, len(checked) - 1, _CHECKED).astype(int)]
     date = [name for name in fields if name in DATE_ORDERS]  # in the order written
-    for place in places:
+    for j in checked:
         try:
             found = parser.parse(
-                respelled(cells[group.rows[place]]),
+                respelled(cells[group.rows[j]]),
                 default=datetime(_NO_YEAR, 1, 1) if date else _EPOCH,
                 dayfirst=date[:1] == ["day"],
                 yearfirst=date[:1] == ["year"],
@@ -281,7 +281,7 @@ def _dateutil_agrees(cells: Sequence[str], group: _Group, fields: Fields, second
             )
             if len(fields.get("year", ())) == 2:  # dateutil's century depends on today's date
                 found = found.replace(year=1969 + (found.year - 1969) % 100)
-            if abs(found.timestamp() - seconds[place]) > 1e-3:
+            if abs(found.timestamp() - seconds[j]) > 1e-3:
                 return False
         except (ValueError, OverflowError):
             return False
