@@ -21,7 +21,7 @@ WHEEL = f"cspmdp-{cspmdp.__version__}-py3-none-any.whl"
 
 def download(site, chapter):
     page = (site / f"chapters/{chapter}.html").read_text(encoding="utf-8")
-    [link] = re.findall(r'href="([^"]+\.ipynb)"', page)
+    [link] = re.findall(r'href="(?!https://colab)([^"]+\.ipynb)"', page)
     return site / "chapters" / link
 
 
