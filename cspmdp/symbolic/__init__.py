@@ -1,8 +1,8 @@
 """Closed forms, derived by sympy from a plan's levels.
 
 Give any family or :class:`~cspmdp.Level` sympy symbols, or expressions in them, in place of its
-rates, release numbers and delays. A formula holds at all values of the symbols, from 0 up, at
-which the plan is a plan:
+rates, release numbers and delays. A formula holds at all real values of the symbols that agree
+with their declared signs, and at which the plan is a plan:
 
 - each rate lies in (0, 1], and is 1/N for a whole N if samples are drawn from blocks;
 - each release number is a whole number, at least 1, and each delay a whole number, at least 0;
@@ -10,7 +10,8 @@ which the plan is a plan:
 
 So with the rate ``2*f/(1 + f)`` a formula holds for 0 < f <= 1, with ``1/N`` for N >= 1, and with
 ``f/(1 + f)`` for every f > 0. Only :func:`prove` may settle for less, and its result lists its
-conditions in ``domain``.
+conditions in ``domain``. Declare a symbol ``positive=True`` if it is: more cycles can then be
+ruled out, which may make a formula shorter.
 
 Before a formula is returned it is compared with the numerical engines at up to three such points.
 A difference raises :class:`~cspmdp.SolverError`. If no such point is found, the plan is refused

@@ -148,9 +148,10 @@ def _candidates(
         if value is not None and _may_be(symbol, value):
             yield value
     span = domain.ranges[symbol]
-    plain = [sp.ceiling(span.inf) + n for n in range(13)]
+    least = span.inf if span.inf.is_finite else sp.Min(span.sup, 6) - 12
+    plain = [sp.ceiling(least) + n for n in range(13)]
     plain += [sp.Rational(1, n) for n in range(2, 13)]
-    if span.sup is not sp.oo:
+    if span.measure.is_finite:
         plain += [span.inf + span.measure * sp.Rational(n, 7) for n in range(8)]
     rng.shuffle(plain)
     yield from (value for value in plain if _may_be(symbol, value))

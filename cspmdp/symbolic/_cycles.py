@@ -132,7 +132,10 @@ def _undominated(walks: list[Walk], arcs: Arcs, domain: Domain) -> list[Walk]:
     # The Dummy gives the ring a generator even if the plan has no symbols.
     ring, (_, *polynomials) = sp.sring([sp.Dummy(nonnegative=True), *cleared_of_fractions])
     if not all(generator.is_nonnegative for generator in ring.symbols):
-        return walks  # a term such as log(t) has no known sign, so nothing can be proved
+        # A term such as log(t) has no known sign. All that can be proved is that a cycle which
+        # passes no defectives is matched by any other.
+        harmful = [walk for walk in walks if any(arcs[name][move].w != 0 for name, move in walk)]
+        return harmful or walks[:1]
     w = dict(zip(passed, polynomials[0::2], strict=True))
     w_prime = dict(zip(passed, polynomials[1::2], strict=True))
 

@@ -2,9 +2,10 @@
 
 Nothing is guessed from the way in which a rate is written. The conditions are those that make the
 plan a plan: each rate lies in (0, 1], each release number is at least 1, and so on. Those in one
-symbol are solved, to give that symbol a range. The ranges may admit values at which some other
-condition fails, but they leave out none at which all hold. So an inequality that is proved over
-the ranges is true wherever the plan is a plan.
+symbol are solved, to give that symbol a range. A symbol is any real number unless they, or its own
+declared sign, say otherwise. The ranges may admit values at which some other condition fails, but
+they leave out none at which all hold. So an inequality that is proved over the ranges is true
+wherever the plan is a plan.
 """
 
 from collections.abc import Iterator, Mapping
@@ -88,15 +89,8 @@ class Domain:
 
     @cached_property
     def shifts(self) -> dict[sp.Expr, sp.Expr]:
-        """Each symbol in terms of a new one, t, that ranges over [0, infinity).
-
-        A range from a upwards is a + t, and one from a to b is a + (b - a) / (1 + t). The second
-        reaches a only in the limit, where a weak inequality still holds by continuity.
-        """
-        shifts = {}
-        for symbol, span in self.ranges.items():
-            t = sp.Dummy(nonnegative=True)
-            shifts[symbol] = span.inf + (t if span.sup is sp.oo else span.measure / (1 + t))
+        """Each symbol in terms of a new one, whose sign sympy knows if the range has an end."""
+        shifts = {symbol: _covering(span) for symbol, span in self.ranges.items()}
         for length in self.wait_lengths:
             # A delay that is rounded up to whole blocks is no rational function of the symbols.
             # All that is used of it is that the wait's length is at least 0.
@@ -109,7 +103,8 @@ class Domain:
         """The part of the domain in which each symbol has its customary range.
 
         That is up to 1 for a symbol in a rate, but from 1 up for one that no rate rises with,
-        such as the N of 1/N, and for one that is in release numbers only.
+        such as the N of 1/N, and for one that is in release numbers only. A symbol that is in
+        delays only runs from 0 up.
         """
         ranges = dict(self.ranges)
         inner_point = {
@@ -119,14 +114,29 @@ class Domain:
         for symbol, span in self.ranges.items():
             uses = [each for each in self.parameters if symbol in symbols_in(each.expression)]
             rates = [each.expression for each in uses if each.kind is Kind.RATE]
-            if not rates and all(each.kind is Kind.DELAY for each in uses):
-                continue
             slopes = (rate.diff(symbol).xreplace(inner_point) for rate in rates)
-            like_a_count = span.sup > 1 and not any(slope.is_positive for slope in slopes)
-            part = span & (FROM_ONE if like_a_count else UP_TO_ONE)
+            if all(each.kind is Kind.DELAY for each in uses):
+                part = span & NOT_NEGATIVE
+            elif span.sup > 1 and not any(slope.is_positive for slope in slopes):
+                part = span & FROM_ONE
+            else:
+                part = span & UP_TO_ONE
             if isinstance(part, sp.Interval):
                 ranges[symbol] = part
         return replace(self, ranges=ranges)
+
+
+def _covering(span: sp.Set) -> sp.Expr:
+    """An expression that covers ``span`` as a new symbol, t, ranges over [0, infinity).
+
+    A range from a upwards is a + t, one from b downwards is b - t, and one from a to b is
+    a + (b - a) / (1 + t). The last reaches a only in the limit, where a weak inequality still holds
+    by continuity. A range with no end gets a symbol of unknown sign, so no proof can rest on it.
+    """
+    t = sp.Dummy(nonnegative=True)
+    if span.inf.is_finite:
+        return span.inf + (span.measure / (1 + t) if span.sup.is_finite else t)
+    return span.sup - t if span.sup.is_finite else sp.Dummy(real=True)
 
 
 @remembered
@@ -141,7 +151,7 @@ def domain_of(samplings: Samplings, *others: Parameter) -> Domain:
     found = dict.fromkeys([*_parameters(samplings), *others])
     parameters = tuple(each for each in found if each.expression.free_symbols)
     symbols = (s for each in parameters for s in sp.ordered(symbols_in(each.expression)))
-    allowed = dict.fromkeys(symbols, NOT_NEGATIVE)
+    allowed = {symbol: _declared_range(symbol) for symbol in symbols}
     for parameter in parameters:
         for bound in parameter.bounds():
             if solved := _solve(bound):
@@ -149,7 +159,8 @@ def domain_of(samplings: Samplings, *others: Parameter) -> Domain:
                 if allowed[solved.symbol].is_empty:
                     raise InputError(
                         f"the {parameter.kind} {parameter.expression} needs {bound}, but no value "
-                        f"of {solved.symbol} from 0 up meets that and the plan's other conditions"
+                        f"of {solved.symbol} meets that, its own assumptions and the plan's other "
+                        "conditions"
                     )
     side_conditions = (each for each in _side_conditions(samplings) if each is not sp.true)
     return Domain(
@@ -158,6 +169,13 @@ def domain_of(samplings: Samplings, *others: Parameter) -> Domain:
         tuple(dict.fromkeys(side_conditions)),
         tuple(sp.sympify(each.level.i) for each in samplings.values() if each.waits),
     )
+
+
+def _declared_range(symbol: sp.Symbol) -> sp.Set:
+    """The real numbers of the sign that ``symbol`` was declared to have, and 0."""
+    low = 0 if symbol.is_nonnegative else -sp.oo
+    high = 0 if symbol.is_nonpositive else sp.oo
+    return sp.Interval(low, high)
 
 
 def _parameters(samplings: Samplings) -> Iterator[Parameter]:
@@ -226,11 +244,11 @@ def _is_within(inner: sp.Set, outer: sp.Set) -> bool:
 
 @remembered
 def _enclosing(values: sp.Set) -> sp.Set:
-    """An interval with rational ends, or a single number, that holds all of ``values``."""
+    """An interval whose ends are rational or infinite, or one number, that holds ``values``."""
     low, high = values.inf, values.sup
-    if not low.is_Rational:
+    if low.is_finite and not low.is_Rational:
         low = sp.floor(low * END_DENOMINATOR) / END_DENOMINATOR
-    if not high.is_Rational and high is not sp.oo:
+    if high.is_finite and not high.is_Rational:
         high = sp.ceiling(high * END_DENOMINATOR) / END_DENOMINATOR
     left_open, right_open = (values.contains(end) is not sp.true for end in (low, high))
     return sp.Interval(low, high, left_open, right_open)
@@ -240,6 +258,5 @@ def _enclosing(values: sp.Set) -> sp.Set:
 def _ends(symbol: sp.Symbol, span: sp.Set) -> tuple[sp.Rel, ...]:
     """The inequalities that say that ``symbol`` lies in ``span``."""
     lower = (sp.Ge if span.inf in span else sp.Gt)(symbol, span.inf, evaluate=False)
-    if span.sup is sp.oo:
-        return (lower,)
-    return lower, (sp.Le if span.sup in span else sp.Lt)(symbol, span.sup, evaluate=False)
+    upper = (sp.Le if span.sup in span else sp.Lt)(symbol, span.sup, evaluate=False)
+    return tuple(end for end in (lower, upper) if end.rhs.is_finite)

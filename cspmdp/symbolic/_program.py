@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import sympy as sp
 
+from .._base.errors import InputError
 from .._plans.inspector import Step
 from .._plans.plan import Plan
 from .._plans.sampling import Sampling
@@ -62,8 +63,8 @@ def whites_step(sampling: Sampling, k: sp.Expr) -> Step:
 def program(plan: Plan) -> Program:
     """The program of ``plan`` with the counts of each level merged, as in equations (7.1)."""
     samplings = samplings_for(plan, Topic.CLOSED_UAOQL)
-    lp = reduced_program(samplings)
-    confirm(plan, domain_of(samplings), partial(_coefficients, lp))
+    domain, lp = domain_of(samplings), reduced_program(samplings)
+    confirm(plan, domain, partial(_coefficients, lp))
     return lp
 
 
@@ -101,4 +102,16 @@ def reduced_program(samplings: Samplings) -> Program:
             leaving = (step.rejected + step.counted) * x
             net_outflows[name] += leaving
             net_outflows[target] -= leaving
+    _refuse_shared_symbols(variables, samplings)
     return _program(variables, objective, net_outflows, units)
+
+
+def _refuse_shared_symbols(variables: Variables, samplings: Samplings) -> None:
+    """sympy would take a plan's symbol for the program's variable of the same name."""
+    for sampling in samplings.values():
+        parameters = sp.Tuple(sampling.level.f, sampling.level.i)
+        if shared := parameters.free_symbols & set(variables.values()):
+            raise InputError(
+                f"{min(map(str, shared))} is a variable of the linear program; "
+                "give the plan's symbol another name"
+            )

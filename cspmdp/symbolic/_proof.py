@@ -23,7 +23,7 @@ from .._plans.support import Topic
 from ._check import confirm_uaoql
 from ._domain import Domain, domain_of
 from ._program import Program, reduced_program, whites_step
-from ._scope import Samplings, highest_decision, moves, samplings_for
+from ._scope import FLOOD, Samplings, highest_decision, moves, samplings_for
 from ._signs import never_negative, tidy
 
 MAX_LEVELS = 6  # each level doubles the number of bases
@@ -94,14 +94,16 @@ def prove(plan: Plan) -> Proof:
     (f > 0, f <= 1/2, i >= 1)
     """
     samplings = samplings_for(plan, Topic.CLOSED_UAOQL)
-    lp, domain = reduced_program(samplings), domain_of(samplings)
+    domain, lp = domain_of(samplings), reduced_program(samplings)
     proof = _search(lp, samplings, domain)
     if proof is None and (narrower := domain.narrowed()) != domain:
         domain, proof = narrower, _search(lp, samplings, narrower)
     if proof is None:
+        conditions = ", ".join(map(str, domain.conditions))
+        where = f" for all values with {conditions}" if conditions else ""
         raise InputError(
-            "no one rule is provably best for all values with "
-            f"{', '.join(map(str, domain.conditions))}; see uaoql"
+            f"no one rule could be proved best{where}. The best rule may depend on the values, or "
+            "need potentials of a form that is not tried; see uaoql"
         )
     confirm_uaoql(plan, domain, proof.value)
     return proof
@@ -114,14 +116,16 @@ def _search(lp: Program, samplings: Samplings, domain: Domain) -> Proof | None:
         if solution is None:
             continue
         g = tidy(lp.objective.subs(solution), domain)
-        potentials = _potentials(lp, basis, samplings, g, domain)
-        slacks = [
-            (name, tidy(slack, domain, factored=True))
-            for name, sampling in samplings.items()
-            for slack in _slacks(sampling, potentials, g)
-        ]
-        if all(_holds(samplings[name], slack, domain) for name, slack in slacks):
-            return Proof(g, solution, potentials, slacks, domain.conditions)
+        for potentials in _dual_solutions(lp, basis, samplings, g, domain):
+            slacks = [
+                (name, slack)
+                for name, sampling in samplings.items()
+                for slack in _slacks(sampling, potentials, g)
+            ]
+            # Tidying is slow, so it waits until every slack has passed.
+            if all(_holds(samplings[name], sp.cancel(slack), domain) for name, slack in slacks):
+                slacks = [(name, tidy(slack, domain, factored=True)) for name, slack in slacks]
+                return Proof(g, solution, potentials, slacks, domain.conditions)
     return None
 
 
@@ -138,20 +142,26 @@ def _vertex(lp: Program, basis: Basis, domain: Domain) -> Vertex | None:
     nonbasic = {x: sp.S.Zero for x in lp.variables.values() if x not in basic}
     constraints = (*lp.balance.values(), lp.total)
     equations = [(equation.lhs - equation.rhs).subs(nonbasic) for equation in constraints]
-    (values,) = sp.linsolve(equations, basic)
-    if values.has(*basic) or not all(never_negative(value, domain) for value in values):
-        return None  # not one point, or not provably feasible
+    values = next(iter(sp.linsolve(equations, basic)), None)
+    if values is None or values.has(*basic):
+        return None  # no solution, or more than one
+    if not all(never_negative(value, domain) for value in values):
+        return None  # not provably feasible
     return {x: tidy(value, domain) for x, value in zip(basic, values, strict=True)} | nonbasic
 
 
-def _potentials(
+def _dual_solutions(
     lp: Program, basis: Basis, samplings: Samplings, g: sp.Expr, domain: Domain
-) -> DualSolution:
-    """Complementary slackness: the Lagrangian is flat in every basic variable.
+) -> Iterator[DualSolution]:
+    """Potentials that meet complementary slackness: the Lagrangian is flat in each basic variable.
 
     That fixes h at each level's count 0, once the first level's is set to 0. Where Nature's
     move raises the count, h rises by what that costs her, g w' - w: in a level that she clears,
     by g / f.
+
+    In a level that she floods, the later counts never occur, so their potentials are free. The
+    first solution keeps them constant. The second lets them run in a straight line to the
+    potential of the level that clearing leads to, as the watch of CSP-2 needs.
     """
     h = {name: sp.Dummy() for name in samplings}
     balance_terms = sp.Add(*(h[name] * equation.lhs for name, equation in lp.balance.items()))
@@ -159,13 +169,19 @@ def _potentials(
     basic = [lp.variables[name, move] for name, move in basis.items()]
     slopes = [sp.cancel(lagrangian.diff(x)) for x in basic]  # or linsolve may pivot on a hidden 0
     unknowns = list(h.values())
-    (at_count_0,) = sp.linsolve([*slopes, unknowns[0]], unknowns)
-    potentials = {}
-    for (name, sampling), start in zip(samplings.items(), at_count_0, strict=True):
-        step = sampling.chosen(moves(sampling)[basis[name]].k)
-        rise = COUNT * step.counted * (g * step.w_prime - step.w)
-        potentials[name] = tidy(start + rise, domain, factored=True)
-    return potentials
+    for solution in sp.linsolve([*slopes, unknowns[0]], unknowns):  # there is at most one
+        at_count_0 = dict(zip(samplings, solution, strict=True))
+        potentials, sloping = {}, {}
+        for name, sampling in samplings.items():
+            level, start = sampling.level, at_count_0[name]
+            step = sampling.chosen(moves(sampling)[basis[name]].k)
+            rise = COUNT * step.counted * (g * step.w_prime - step.w)
+            potentials[name] = tidy(start + rise, domain, factored=True)
+            if basis[name] == FLOOD and not sampling.waits and level.i != 1:
+                sloping[name] = start + COUNT * (at_count_0[level.on_clear] - start) / level.i
+        yield potentials
+        if sloping:
+            yield potentials | {name: tidy(h, domain, factored=True) for name, h in sloping.items()}
 
 
 def _slacks(sampling: Sampling, potentials: DualSolution, g: sp.Expr) -> Iterator[sp.Expr]:

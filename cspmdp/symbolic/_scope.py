@@ -5,6 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from .._base.errors import InputError, shown
 from .._base.numbers import exact, is_symbolic
@@ -50,6 +52,11 @@ def _without_floats(level: Level) -> Level:
         where = f"level {level.name!r}: {key}"
         if not isinstance(value, sp.Expr):
             raise InputError(f"{where} must be a number or a sympy expression, not {shown(value)}")
+        if not value.is_commutative or value.has(AppliedUndef, MatrixElement, sp.UnevaluatedExpr):
+            raise InputError(
+                f"{where} is {value}, which cannot be evaluated by giving its symbols real values; "
+                "write it with ordinary symbols and known functions"
+            )
         fractions = {x: sp.Rational(exact(float(x), where)) for x in value.atoms(sp.Float)}
         changes[key] = value.xreplace(fractions)
     return replace(level, **changes)

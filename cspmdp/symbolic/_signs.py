@@ -1,7 +1,8 @@
 """Proving that a function of a plan's parameters is never negative.
 
 Each symbol is rewritten in a new one that ranges over [0, infinity): i = 1 + a and
-f = 1 / (1 + b), say. A polynomial in those whose coefficients share one sign has that sign.
+f = 1 / (1 + b), say. A polynomial in those whose coefficients share one sign has that sign. A
+symbol that is bounded on neither side cannot be rewritten so, and its sign stays unknown.
 """
 
 import sympy as sp
@@ -13,7 +14,7 @@ TYPICAL = sp.Rational(1, 3)
 
 
 def shifted(expression: sp.Expr, domain: Domain) -> sp.Expr:
-    """``expression`` in the new symbols, none of which is negative."""
+    """``expression`` in the new symbols of ``Domain.shifts``."""
     return sp.sympify(sp.sympify(expression).xreplace(domain.shifts))
 
 

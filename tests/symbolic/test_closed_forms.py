@@ -43,6 +43,12 @@ def test_section_6_is_derived_and_proved():
     assert same(symbolic.prove(cspmdp.csp1(i, 1 / N, sampling="block")).value, (N - 1) / (N + i))
 
 
+def test_a_proof_may_need_a_potential_that_rises_through_a_flooded_level():
+    assert same(symbolic.prove(cspmdp.csp2(i, f)).value, 2 * (1 - f) / (i * f + 2))
+    plan = cspmdp.csp3(50, "1/10")
+    assert symbolic.prove(plan).value == cspmdp.uaoql(plan).exact
+
+
 def test_no_proof_is_claimed_where_the_best_rule_changes():
     with pytest.raises(InputError, match="no one rule"):
         symbolic.prove(cspmdp.csp2(i, f, k))

@@ -15,6 +15,8 @@ from cspmdp.symbolic._scope import samplings_for
 from cspmdp.symbolic._signs import never_negative
 
 i, f, g, k, d, p, N = sp.symbols("i f g k d p N", positive=True)
+x, y = sp.symbols("x y", real=True)
+minus = sp.Symbol("minus", negative=True)
 R = sp.Rational
 AT = {i: 50, f: R(1, 10)}
 
@@ -61,6 +63,14 @@ def test_csp_t_with_a_rate_written_in_odds():
         (i + 3, f, {i: 0}),
         (2**k, f, {k: 4}),
         (N, 1 / N, {N: 6}),
+        (i, R(1, 2) + x, {x: R(-2, 5)}),
+        (i, 1 + x, {x: R(-9, 10)}),
+        (i, 1 / (1 - x), {x: -9}),
+        (i, 1 / x**2, {x: -3}),
+        (i, -minus, {minus: R(-1, 10)}),
+        (i, 1 + x + y, {x: R(1, 10), y: -1}),
+        (50 + x, R(2, 5), {x: -49}),
+        (50 + x - y, R(2, 5), {x: -40, y: 9}),
     ],
     ids=str,
 )
@@ -81,6 +91,8 @@ def test_a_proof_states_its_domain():
     assert stated(50, 1 / N, sampling="block") == ["N >= 1", "Contains(N, Integers)"]
     assert stated(50, f, delay=3) == ["f > 0", "f <= 1", "Ne(f, 1)"]
     assert stated(50, "1/10") == []
+    assert stated(50, 1 + x) == ["x > -1", "x <= 0"]
+    assert stated(50, 1 / (1 - x)) == ["x <= 0"]
 
 
 def test_a_proof_that_needs_the_customary_ranges_says_so():
@@ -88,6 +100,26 @@ def test_a_proof_that_needs_the_customary_ranges_says_so():
     assert inside(proof, {i: 50, k: R(1, 2), N: 5})
     assert proof.value.subs({i: 50, k: R(1, 2), N: 5}) == R(3, 20)
     assert not inside(proof, {i: 50, k: 2, N: 20})
+
+
+def test_a_proof_in_symbols_of_unknown_sign_says_which_signs_it_needs():
+    proof = symbolic.prove(cspmdp.csp1(50, x / y))
+    assert inside(proof, {x: 1, y: 10})
+    assert not inside(proof, {x: -1, y: -10})
+    assert sp.cancel(symbolic.uaoql(cspmdp.csp1(50, x / y)) - proof.value) == 0
+
+
+def test_a_rate_that_is_defined_piecewise_has_a_formula_but_no_proof():
+    plan = cspmdp.csp1(i, sp.Piecewise((R(1, 10), i < 50), (R(1, 20), True)))
+    assert symbolic.uaoql(plan).subs(i, 50) == R(19, 70)
+    with pytest.raises(InputError, match="no one rule could be proved best"):
+        symbolic.prove(plan)
+
+
+@pytest.mark.parametrize("derive", [symbolic.program, symbolic.prove])
+def test_a_symbol_may_not_be_one_of_the_programs_variables(derive):
+    with pytest.raises(InputError, match="x_screen_0 is a variable of the linear program"):
+        derive(cspmdp.csp1(i, sp.Symbol("x_screen_0", nonnegative=True)))
 
 
 def test_a_delay_that_is_rounded_by_the_user_stays_rounded():
@@ -130,7 +162,11 @@ def test_no_cycle_is_dropped_on_the_strength_of_such_a_term():
         (cspmdp.csp1(i, 2 + f), r"the rate f \+ 2 needs f \+ 2 <= 1, but no value of f"),
         (cspmdp.csp1(1 / (2 + i), f), "the release number .* but no value of i"),
         (cspmdp.csp1(i, 2 + f + g), r"no values were found.*f \+ g \+ 2 <= 1"),
-        (cspmdp.csp1(i, -sp.Symbol("f", negative=True)), "no value of f from 0 up"),
+        (cspmdp.csp1(i, minus), "no value of minus meets that, its own assumptions"),
+        (cspmdp.csp1(i, sp.Symbol("z", zero=True)), "no value of z"),
+        (cspmdp.csp1(i, sp.Function("rate")(i)), "ordinary symbols and known functions"),
+        (cspmdp.csp1(i, sp.Symbol("z", commutative=False)), "ordinary symbols"),
+        (cspmdp.csp1(i, sp.MatrixSymbol("M", 2, 2)[0, 0]), "ordinary symbols"),
         (cspmdp.csp1(i, f > 0.5), "f must be a number or a sympy expression"),
         (
             Plan(

@@ -87,6 +87,18 @@ def test_uaoql_and_cycles(seed):
         assert max(exact(cycle.ratio.subs(point)) for cycle in every) == expected, point
 
 
+@pytest.mark.parametrize("seed", seeds(4, 40))
+def test_uaoql_in_symbols_that_may_be_negative(seed):
+    """The same plans, with each symbol written as a nominal value and a deviation from it."""
+    df, di = sp.symbols("df di", real=True)
+    plan, deviations = symbolic_plan(seed, 4), {f: sp.Rational(9, 10) + df, i: 12 - di}
+    levels = [in_numbers(level, deviations) for level in plan.levels]
+    formula = symbolic.uaoql(Plan(levels, plan.sampling))
+    for point, numerical in instances(plan):
+        at = point | {df: point[f] - sp.Rational(9, 10), di: 12 - point[i]}
+        assert exact(formula.subs(at)) == cspmdp.uaoql(numerical).exact, point
+
+
 @pytest.mark.parametrize("seed", seeds(4, 60))
 def test_program(seed):
     plan = symbolic_plan(seed, 4)
@@ -105,7 +117,7 @@ def proof_is_checked(plan):
     try:
         proof = symbolic.prove(plan)
     except InputError as error:
-        assert "no one rule is provably best" in str(error)
+        assert "no one rule could be proved best" in str(error)
         return False
     compared = 0
     for point, numerical in instances(plan):
