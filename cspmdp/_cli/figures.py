@@ -7,6 +7,7 @@ from typing import Any
 import cspmdp
 
 from .._base.numbers import amount, percent
+from .._base.progress import progress_bar
 from .._base.report import Finding, Report
 from .._plans.inspector import Inspector
 from .._plans.plan import Plan
@@ -14,6 +15,7 @@ from .._plans.plan import Plan
 Facts = dict[str, Any]  # values that JSON can hold
 
 STEADY = Fraction(0)  # the serial correlation of independent units
+SLOW_SAMPLE = 1000  # from this sample size up, the UAOQL of a plan for lots may take seconds
 
 
 def worst_report(
@@ -25,8 +27,13 @@ def worst_report(
     reserve: bool = True,
 ) -> Report:
     """The verified UAOQL. Under a cap, the limit without the cap and its reserve follow."""
-    unlimited = cspmdp.uaoql(plan, method, **vars(inspector))
-    unlimited.verify()
+    slow = any((level.n or 0) >= SLOW_SAMPLE for level in plan.levels)
+    with progress_bar(2 + reserve, " steps", at_once=slow) as bar:
+        unlimited = cspmdp.uaoql(plan, method, **vars(inspector))
+        bar.update()
+        unlimited.verify()
+        bar.update()
+        reserve_report = Report("", [unlimited._reserve_finding()] if reserve else [])
     report = unlimited._report()
     if max_incoming is not None:
         capped = cspmdp.uaoql(plan, method, max_incoming=max_incoming, **vars(inspector))
@@ -37,9 +44,7 @@ def worst_report(
             "max_incoming": float(max_incoming),
         }
         report = capped._report() + Report("", [Finding("No cap", text, values)])
-    if reserve:
-        report += Report("", [unlimited._reserve_finding()])
-    return replace(report, title="")
+    return replace(report + reserve_report, title="")
 
 
 def steady_figures(plan: Plan, p: Fraction, inspector: Inspector, rho: Fraction = STEADY) -> Facts:

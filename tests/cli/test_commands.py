@@ -1,3 +1,4 @@
+import io
 import json
 import re
 import shlex
@@ -11,6 +12,7 @@ import releases
 from examples import ROOT
 
 import cspmdp
+from cspmdp._cli import main
 
 CSP1 = "csp1 -i 50 -f 1/10"
 
@@ -340,3 +342,15 @@ def test_another_failure_is_not_blamed_on_the_output(command, monkeypatch):
 
     monkeypatch.setattr(cspmdp, "uaoql", fail)
     assert command(f"evaluate {CSP1}", fails=True) == "cspmdp: error: Too many open files\n"
+
+
+@pytest.mark.parametrize(("sample_size", "shown"), [(50, False), (1000, True)])
+def test_a_large_sample_shows_progress_on_a_terminal(sample_size, shown, monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setattr(sys, "stderr", screen := Terminal())
+    plan = f"sksp2 -i 2 -f 1/2 --n {sample_size} -c 0 --lot-size 1100"
+    assert main(["evaluate", *plan.split()]) == 0
+    assert ("0/3" in screen.getvalue()) == shown
