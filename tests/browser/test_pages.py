@@ -111,3 +111,15 @@ def test_a_numbered_environment_links_to_itself(page, host, kind):
     page.goto(f"{host}/chapters/{name}.html")
     page.locator(f"div.{kind} > .admonition-title a.headerlink").first.click()
     assert re.match(rf"{kind.title()} [\d.]+\s", page.inner_text(":target"))
+
+
+def test_a_result_shows_its_special_assumptions_and_folds_the_usual_ones(page, host):
+    page.goto(f"{host}/chapters/limited.html")
+    row = page.locator("article tr", has_text="Assumes")
+    assert "of the units submitted are defective" in row.inner_text()
+    assert "Inspection is perfect" not in row.inner_text()
+    row.locator("summary").click()
+    assert "Inspection is perfect" in row.inner_text()
+
+    page.goto(f"{host}/chapters/introduction.html")
+    assert "Inspection is perfect" in row.inner_text()

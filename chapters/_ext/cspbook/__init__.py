@@ -21,6 +21,7 @@ from . import (
     print_edition,
     repository,
     results_page,
+    usual_assumptions,
 )
 
 
@@ -75,6 +76,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("build-finished", citing.write)
     app.connect("doctree-resolved", results_page.aim_at_outputs)
     app.connect("doctree-resolved", environments.link)
+    app.connect("doctree-resolved", usual_assumptions.fold)
     app.connect("doctree-resolved", print_edition.adapt)
     app.connect("html-page-context", notebook_links.add_buttons, priority=400)
     app.connect("html-page-context", calculator.attach)
