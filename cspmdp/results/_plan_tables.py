@@ -11,7 +11,6 @@ from .._base.numbers import Number
 from .._design.compare import Keywords
 from .._plans.families import FAMILIES
 from .._plans.plan import Plan
-from .._plans.sampling import SAMPLINGS
 from ..show import number, percent, table
 from ._catalogue import certified, result
 
@@ -170,7 +169,7 @@ def _simulated(seen: "cspmdp.Simulation") -> tuple[str, str]:
 )
 def draws(i: int = 50, f: Number = "1/10", seed: int = 1) -> Table:
     rows = []
-    for sampling in SAMPLINGS:
+    for sampling in "probability", "block", "in-line", "systematic":
         plan = cspmdp.csp1(i, f, sampling=sampling)
         steady, worst = cspmdp.aoql(plan), cspmdp.uaoql(plan)
         simulated = _simulated(cspmdp.simulate(plan, worst.rule, 200_000, seed))

@@ -7,10 +7,11 @@ import pytest
 import sympy
 
 import cspmdp
-from cspmdp import InputError, SolverError, models, plots, symbolic
+from cspmdp import InputError, SolverError, models, plots, results, symbolic
 from cspmdp._cli import main
 from cspmdp._plans.inspector import Sample
 from cspmdp._plans.sampling import SAMPLINGS, Sampling
+from cspmdp._plans.sampling.base import single_units
 from cspmdp._plans.support import UNSUPPORTED, Topic
 
 
@@ -29,7 +30,9 @@ class FirstUnit(Sampling):
         return self.inspector.step(self.level.remainder, bad, good, self.number)
 
     def words(self, share):
-        return "only defectives" if share else "defectives after each good sample"
+        if share == 1 or self.size == 1:
+            return single_units(share)
+        return "defectives after each good sample"
 
 
 @pytest.fixture
@@ -121,6 +124,10 @@ def test_the_witnesses_refuse_what_they_were_not_taught(plan, monkeypatch):
         cspmdp.uaoql(plan).verify()
     with pytest.raises(InputError, match="the simulator does not know first-unit sampling"):
         cspmdp.simulate(plan, 0.1, 100)
+
+
+def test_a_released_result_does_not_change(plan):
+    assert len(results.compute("draws").rows) == 4
 
 
 def test_a_declaration_is_not_inherited(monkeypatch):
