@@ -77,6 +77,33 @@ def test_a_delay_of_five_changes_the_ranking(g, ratio, cheapest, late):
 
 @each_target
 @each_ratio
+def test_at_a_delay_of_ten_csp2_is_cheapest(g, ratio):
+    found = efforts(g, ratio, sample_delay=10)
+    assert min(found, key=found.get) == "csp2"
+
+
+@each_target
+@each_ratio
+@pytest.mark.parametrize("late", [{}, {"sample_delay": 5}, {"sample_delay": 10}], ids=str)
+def test_a_still_shorter_watch_saves_little_and_changes_no_winner(g, ratio, late):
+    found = {name: afi for name, afi in efforts(g, ratio, **late).items() if name != "best-plan"}
+    watches = [math.ceil(Fraction(fifths, 5) / g) for fifths in (2, 3, 4)]
+    question = {"uaoql": g, "p": g * ratio, "reserve": 8.5, **late}
+    least = min(found["csp2"], *(design("csp2", k=k, **question).afi for k in watches))
+    assert least > 0.9 * found["csp2"]
+    improved = found | {"csp2": least}
+    assert min(improved, key=improved.get) == min(found, key=found.get)
+
+
+@each_target
+@each_ratio
+def test_with_a_cap_of_two_a_free_rate_beats_the_best_plan(g, ratio):
+    four = design("mlp_t", levels=4, uaoql=g, p=g * ratio, reserve=2)
+    assert four.afi < efforts(g, ratio, cap=2)["best-plan"]
+
+
+@each_target
+@each_ratio
 def test_with_late_samples_a_balance_inspects_far_less_but_needs_a_larger_reserve(g, ratio):
     posting = cspmdp.best_plan(uaoql=g, p=g * ratio, reserve=8.5).with_delay(sample_delay=5)
     assert posting.afi < 0.6 * min(efforts(g, ratio, sample_delay=5).values())
