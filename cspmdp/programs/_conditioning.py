@@ -35,7 +35,7 @@ def _moves(model: Model) -> sparse.csr_array:
 def rescaled(model: Model, power: float) -> Rescaled:
     """An equivalent model that counts changes of state rather than steps.
 
-    That lifts the small rates in the balance equations to 1. The totals are then divided by the
+    That lifts the small rates in the flow equations to 1. The totals are then divided by the
     largest w' to the given ``power``, which keeps the solution's entries well above 0.
     """
     moves = _moves(model)

@@ -17,7 +17,7 @@ from ._conditioning import read_rule, rescaled, upper_bound
 from ._white import limit_incoming, problem_1, problem_2
 
 FEASIBILITY = 1e-10  # the tightest tolerance that HiGHS accepts
-TOLERANCE = 1e-7  # relative: what is left of that after a long chain of balance equations
+TOLERANCE = 1e-7  # relative: what is left of that after a long chain of flow equations
 
 
 class Answer(NamedTuple):
@@ -44,7 +44,7 @@ class Solution:
     frequencies : ndarray, shape (pairs,)
         The optimal x or y.
     potentials : ndarray, shape (L,)
-        The dual variables of the balance equations, less the start's.
+        The dual variables of the flow equations, less the start's.
     """
 
     value: float
