@@ -28,7 +28,8 @@ def worst_report(
 ) -> Report:
     """The verified UAOQL. Under a cap, the limit without the cap and its reserve follow."""
     slow = any((level.n or 0) >= SLOW_SAMPLE for level in plan.levels)
-    with progress_bar(2 + reserve, " steps", at_once=slow) as bar:
+    steps = 3 if reserve else 2  # solve, verify, and find the reserve
+    with progress_bar(steps, " steps", at_once=slow) as bar:
         unlimited = cspmdp.uaoql(plan, method, **vars(inspector))
         bar.update()
         unlimited.verify()

@@ -148,6 +148,8 @@ def _candidates(
         if value is not None and _may_be(symbol, value):
             yield value
     span = domain.ranges[symbol]
+    # Thirteen whole numbers from the lower end. With no lower end they run from -6 to 6, or else
+    # stop at an upper end that is below 6.
     least = span.inf if span.inf.is_finite else sp.Min(span.sup, 6) - 12
     plain = [sp.ceiling(least) + n for n in range(13)]
     plain += [sp.Rational(1, n) for n in range(2, 13)]

@@ -63,7 +63,8 @@ def whites_step(sampling: Sampling, k: sp.Expr) -> Step:
 def program(plan: Plan) -> Program:
     """The program of ``plan`` with the counts of each level merged, as in equations (7.1)."""
     samplings = samplings_for(plan, Topic.CLOSED_UAOQL)
-    domain, lp = domain_of(samplings), reduced_program(samplings)
+    domain = domain_of(samplings)  # first, since it refuses a plan that has no program
+    lp = reduced_program(samplings)
     confirm(plan, domain, partial(_coefficients, lp))
     return lp
 

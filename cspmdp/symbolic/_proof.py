@@ -94,7 +94,8 @@ def prove(plan: Plan) -> Proof:
     (f > 0, f <= 1/2, i >= 1)
     """
     samplings = samplings_for(plan, Topic.CLOSED_UAOQL)
-    domain, lp = domain_of(samplings), reduced_program(samplings)
+    domain = domain_of(samplings)  # first, since it refuses a plan that has no program
+    lp = reduced_program(samplings)
     proof = _search(lp, samplings, domain)
     if proof is None and (narrower := domain.narrowed()) != domain:
         domain, proof = narrower, _search(lp, samplings, narrower)
@@ -150,38 +151,48 @@ def _vertex(lp: Program, basis: Basis, domain: Domain) -> Vertex | None:
     return {x: tidy(value, domain) for x, value in zip(basic, values, strict=True)} | nonbasic
 
 
-def _dual_solutions(
-    lp: Program, basis: Basis, samplings: Samplings, g: sp.Expr, domain: Domain
-) -> Iterator[DualSolution]:
-    """Potentials that meet complementary slackness: the Lagrangian is flat in each basic variable.
+def _potentials_at_count_0(lp: Program, basis: Basis, g: sp.Expr) -> dict[str, sp.Expr] | None:
+    """Complementary slackness: the Lagrangian is flat in every basic variable.
 
-    That fixes h at each level's count 0, once the first level's is set to 0. Where Nature's
-    move raises the count, h rises by what that costs her, g w' - w: in a level that she clears,
-    by g / f.
-
-    In a level that she floods, the later counts never occur, so their potentials are free. The
-    first solution keeps them constant. The second lets them run in a straight line to the
-    potential of the level that clearing leads to, as the watch of CSP-2 needs.
+    That fixes h at each level's count 0, once the first level's is set to 0. The result is None if
+    these equations have no solution.
     """
-    h = {name: sp.Dummy() for name in samplings}
+    h = {name: sp.Dummy() for name in basis}
     balance_terms = sp.Add(*(h[name] * equation.lhs for name, equation in lp.balance.items()))
     lagrangian = lp.objective - g * lp.total.lhs - balance_terms
     basic = [lp.variables[name, move] for name, move in basis.items()]
     slopes = [sp.cancel(lagrangian.diff(x)) for x in basic]  # or linsolve may pivot on a hidden 0
     unknowns = list(h.values())
-    for solution in sp.linsolve([*slopes, unknowns[0]], unknowns):  # there is at most one
-        at_count_0 = dict(zip(samplings, solution, strict=True))
-        potentials, sloping = {}, {}
-        for name, sampling in samplings.items():
-            level, start = sampling.level, at_count_0[name]
-            step = sampling.chosen(moves(sampling)[basis[name]].k)
-            rise = COUNT * step.counted * (g * step.w_prime - step.w)
-            potentials[name] = tidy(start + rise, domain, factored=True)
-            if basis[name] == FLOOD and not sampling.waits and level.i != 1:
-                sloping[name] = start + COUNT * (at_count_0[level.on_clear] - start) / level.i
-        yield potentials
-        if sloping:
-            yield potentials | {name: tidy(h, domain, factored=True) for name, h in sloping.items()}
+    values = next(iter(sp.linsolve([*slopes, unknowns[0]], unknowns)), None)
+    return None if values is None else dict(zip(h, values, strict=True))
+
+
+def _dual_solutions(
+    lp: Program, basis: Basis, samplings: Samplings, g: sp.Expr, domain: Domain
+) -> Iterator[DualSolution]:
+    """The potentials to try for this basis, each level's as a function of its count.
+
+    Where Nature's move raises the count, h rises by what that costs her, g w' - w: in a level that
+    she clears, by g / f.
+
+    In a level that she floods, the later counts never occur, so their potentials are free. The
+    first solution keeps them constant. The second lets them run in a straight line to the
+    potential of the level that clearing leads to, as the watch of CSP-2 needs.
+    """
+    at_count_0 = _potentials_at_count_0(lp, basis, g)
+    if at_count_0 is None:
+        return
+    potentials, sloping = {}, {}
+    for name, sampling in samplings.items():
+        level, start = sampling.level, at_count_0[name]
+        step = sampling.chosen(moves(sampling)[basis[name]].k)
+        rise = COUNT * step.counted * (g * step.w_prime - step.w)
+        potentials[name] = tidy(start + rise, domain, factored=True)
+        if basis[name] == FLOOD and not sampling.waits and level.i != 1:
+            sloping[name] = start + COUNT * (at_count_0[level.on_clear] - start) / level.i
+    yield potentials
+    if sloping:
+        yield potentials | {name: tidy(h, domain, factored=True) for name, h in sloping.items()}
 
 
 def _slacks(sampling: Sampling, potentials: DualSolution, g: sp.Expr) -> Iterator[sp.Expr]:

@@ -44,7 +44,10 @@ def samplings_for(plan: Plan, asked: Topic) -> Samplings:
 
 
 def _without_floats(level: Level) -> Level:
-    """The level with f/2 for 0.5*f, since a proof cannot rest on rounded coefficients."""
+    """The level with f/2 for 0.5*f, since a proof cannot rest on rounded coefficients.
+
+    A parameter that would not become a number, once its symbols had values, is refused.
+    """
     changes = {}
     for key in ("f", "i", "delay"):
         if not is_symbolic(value := getattr(level, key)):

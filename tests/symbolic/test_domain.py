@@ -122,6 +122,12 @@ def test_a_symbol_may_not_be_one_of_the_programs_variables(derive):
         derive(cspmdp.csp1(i, sp.Symbol("x_screen_0", nonnegative=True)))
 
 
+@pytest.mark.parametrize("derive", [symbolic.program, symbolic.prove])
+def test_a_rate_that_can_only_be_zero_is_refused_before_its_program_is_built(derive):
+    with pytest.raises(InputError, match="no value of z"):
+        derive(cspmdp.csp1(i, sp.Symbol("z", zero=True)))
+
+
 def test_a_delay_that_is_rounded_by_the_user_stays_rounded():
     formula = symbolic.uaoql(cspmdp.csp1(i, f, delay=sp.ceiling(d / 2)))
     assert formula.subs(AT | {d: 39}) == R(27, 100)
